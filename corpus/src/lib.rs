@@ -1,0 +1,1 @@
+//! The file readers, generators and named instances of cdnopt.

@@ -1,0 +1,1 @@
+//! The problem `cr-ss-sp`.

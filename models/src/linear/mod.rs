@@ -1,0 +1,228 @@
+//! A solver-neutral mixed-integer linear model with rational coefficients.
+//!
+//! Three traps of solvers cannot arise in it: every variable is bounded, so no model is
+//! unbounded; the objective has no constant; and no row is empty.
+//!
+//! ```
+//! use cdnopt_models::Sense;
+//! use cdnopt_models::linear::{Model, sum};
+//!
+//! let mut model = Model::new(Sense::Maximize);
+//! let (x, y) = (model.binary("x"), model.integer("y", 0, 5));
+//! model.require("weight", (x * 3 + y * 2).at_most(7));
+//! model.set_objective(sum([x, y]));
+//! assert_eq!(model.rows().len(), 1);
+//! ```
+
+mod export;
+mod expression;
+
+use serde::{Deserialize, Serialize};
+
+pub use export::Format;
+pub use expression::{Constraint, Expression, Var, sum};
+
+use crate::{Rational, Sense};
+
+/// How the two sides of a row compare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Relation {
+    /// ≤
+    AtMost,
+    /// =
+    Equal,
+    /// ≥
+    AtLeast,
+}
+
+impl Relation {
+    /// Whether `left` stands in this relation to `right`.
+    pub fn holds(self, left: &Rational, right: &Rational) -> bool {
+        match self {
+            Self::AtMost => left <= right,
+            Self::Equal => left == right,
+            Self::AtLeast => left >= right,
+        }
+    }
+
+    /// Its letter in MPS and VIPR files.
+    pub fn letter(self) -> char {
+        match self {
+            Self::AtMost => 'L',
+            Self::Equal => 'E',
+            Self::AtLeast => 'G',
+        }
+    }
+}
+
+/// A column of the model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Variable {
+    /// A name for people; exports make it safe and unique.
+    pub name: String,
+    /// Whether it takes whole values only.
+    pub integer: bool,
+    /// Its least value.
+    pub lower: Rational,
+    /// Its greatest value.
+    pub upper: Rational,
+}
+
+/// Nonzero coefficients by rising variable.
+pub type Terms = Vec<(Var, Rational)>;
+
+/// A constraint of the model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Row {
+    /// A name for people; exports make it safe and unique.
+    pub name: String,
+    /// The left side, never empty.
+    pub terms: Terms,
+    /// How the sides compare.
+    pub relation: Relation,
+    /// The right side.
+    pub rhs: Rational,
+}
+
+/// Variables, rows and an objective.
+#[derive(Clone, Debug)]
+pub struct Model {
+    sense: Sense,
+    variables: Vec<Variable>,
+    rows: Vec<Row>,
+    objective: Terms,
+}
+
+/// The first variable of every model is fixed at 1, and carries the constants.
+const ONE: Var = Var(0);
+
+impl Model {
+    /// A model with no rows and the objective 0.
+    pub fn new(sense: Sense) -> Self {
+        let mut model = Self { sense, variables: vec![], rows: vec![], objective: vec![] };
+        model.integer("one", 1, 1);
+        model
+    }
+
+    /// Adds a variable that is 0 or 1.
+    pub fn binary(&mut self, name: impl Into<String>) -> Var {
+        self.integer(name, 0, 1)
+    }
+
+    /// Adds a variable that takes the whole values from `lower` to `upper`.
+    pub fn integer(
+        &mut self,
+        name: impl Into<String>,
+        lower: impl Into<Rational>,
+        upper: impl Into<Rational>,
+    ) -> Var {
+        self.add(name.into(), true, lower.into().ceil(), upper.into().floor())
+    }
+
+    /// Adds a variable that takes any value from `lower` to `upper`.
+    pub fn continuous(
+        &mut self,
+        name: impl Into<String>,
+        lower: impl Into<Rational>,
+        upper: impl Into<Rational>,
+    ) -> Var {
+        self.add(name.into(), false, lower.into(), upper.into())
+    }
+
+    fn add(&mut self, name: String, integer: bool, lower: Rational, upper: Rational) -> Var {
+        if upper < lower {
+            // Solvers treat crossed bounds as malformed input, not as an infeasible model.
+            self.require("empty_range", Expression::from(&lower).at_most(&upper));
+        }
+        let upper = upper.max(lower.clone());
+        self.variables.push(Variable { name, integer, lower, upper });
+        Var(self.variables.len() - 1)
+    }
+
+    /// Adds a row. One without variables is dropped if it holds, and else makes the model
+    /// infeasible.
+    pub fn require(&mut self, name: impl Into<String>, constraint: Constraint) {
+        let Constraint { difference, relation } = constraint;
+        let (mut terms, constant) = difference.into_parts();
+        let mut rhs = -constant;
+        if terms.is_empty() {
+            if relation.holds(&Rational::ZERO, &rhs) {
+                return;
+            }
+            // The same falsehood, by a margin that no tolerance hides.
+            terms.push((ONE, Rational::ONE));
+            rhs = if relation == Relation::AtMost { 0.into() } else { 2.into() };
+        }
+        self.rows.push(Row { name: name.into(), terms, relation, rhs });
+    }
+
+    /// Sets what is minimised or maximised.
+    pub fn set_objective(&mut self, objective: impl Into<Expression>) {
+        let (mut terms, constant) = objective.into().into_parts();
+        if !constant.is_zero() {
+            terms.insert(0, (ONE, constant));
+        }
+        self.objective = terms;
+    }
+
+    /// The direction of the objective.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The variables; [`Var::index`] is a position here, and in every point.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// The rows.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The objective.
+    pub fn objective(&self) -> &Terms {
+        &self.objective
+    }
+
+    /// The point with every variable at its lower bound, from which to encode a solution.
+    pub fn lowest_point(&self) -> Vec<Rational> {
+        self.variables.iter().map(|variable| variable.lower.clone()).collect()
+    }
+
+    /// The objective at a point.
+    pub fn value_at(&self, point: &[Rational]) -> Rational {
+        dot(&self.objective, point)
+    }
+
+    /// The name of the first variable or row that a point violates, in exact arithmetic.
+    pub fn violated_by(&self, point: &[Rational]) -> Option<&str> {
+        if point.len() != self.variables.len() {
+            return Some("the number of variables");
+        }
+        let outside = |(variable, value): &(&Variable, &Rational)| {
+            **value < variable.lower
+                || **value > variable.upper
+                || (variable.integer && !value.is_integer())
+        };
+        if let Some((variable, _)) = self.variables.iter().zip(point).find(outside) {
+            return Some(&variable.name);
+        }
+        let broken = |row: &&Row| !row.relation.holds(&dot(&row.terms, point), &row.rhs);
+        self.rows.iter().find(broken).map(|row| row.name.as_str())
+    }
+
+    /// A number of which the objective is a whole multiple at every feasible point, if the
+    /// objective has integer variables only.
+    pub fn objective_unit(&self) -> Option<Rational> {
+        let whole = self.objective.iter().all(|(var, _)| self.variables[var.index()].integer);
+        let coefficients = self.objective.iter().map(|(_, coefficient)| coefficient);
+        whole.then(|| Rational::common_unit(coefficients).unwrap_or(Rational::ONE))
+    }
+}
+
+fn dot(terms: &Terms, point: &[Rational]) -> Rational {
+    terms.iter().map(|(var, coefficient)| coefficient * &point[var.index()]).sum()
+}

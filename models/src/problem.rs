@@ -1,0 +1,188 @@
+//! What every problem provides.
+
+use std::fmt::Debug;
+
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::linear::Model;
+use crate::sketch::Draw;
+use crate::{Evaluation, InputError, Rational, limits, validate};
+
+/// Named figures about an instance or a solution, shown beside it.
+pub type Details = serde_json::Map<String, serde_json::Value>;
+
+/// The direction of an objective.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Sense {
+    /// Less is better.
+    Minimize,
+    /// More is better.
+    Maximize,
+}
+
+impl Sense {
+    /// Whether `a` is strictly better than `b`.
+    pub fn prefers<T: PartialOrd>(self, a: &T, b: &T) -> bool {
+        match self {
+            Self::Minimize => a < b,
+            Self::Maximize => a > b,
+        }
+    }
+
+    /// The factor, 1 or -1, that turns the objective into one to minimise, and back.
+    pub fn sign(self) -> i32 {
+        match self {
+            Self::Minimize => 1,
+            Self::Maximize => -1,
+        }
+    }
+}
+
+/// How closely a bound must meet an objective for it to be called optimal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Precision {
+    /// Solutions are discrete: exactly.
+    Discrete,
+    /// Solutions have continuous amounts: within a relative 1e-6.
+    Continuous,
+    /// Costs are not rational and are computed in floating point: within a relative 1e-6, with
+    /// no exact objective and no certificate.
+    Numeric,
+}
+
+impl Precision {
+    /// The relative distance that still counts as meeting.
+    pub fn slack(self) -> Rational {
+        if self == Self::Discrete { Rational::ZERO } else { Rational::power_of_ten(-6) }
+    }
+
+    /// Whether `bound` is close enough to `objective`.
+    pub fn meets(self, objective: &Rational, bound: &Rational) -> bool {
+        (objective - bound).abs() <= self.slack() * objective.abs()
+    }
+}
+
+/// A validated instance of an optimisation problem. Objectives are never negative.
+pub trait Problem: Clone + Debug + Send + Sync + 'static {
+    /// The value of an instance's `problem` field.
+    const NAME: &'static str;
+    /// One line on what is decided.
+    const SUMMARY: &'static str;
+    /// The direction of the objective.
+    const SENSE: Sense;
+    /// The names of the linear models, the default first.
+    const FORMULATIONS: &'static [&'static str] = &["default"];
+    /// What [`Problem::draw`] leaves out unless the scope allows it: a name and a description.
+    const LIBERTIES: &'static [(&'static str, &'static str)] = &[];
+
+    /// The instance as a file states it, without the fields of the [`crate::Header`].
+    type Data: Clone + Debug + Serialize + DeserializeOwned + JsonSchema;
+    /// A solution as a file states it, feasible or not.
+    type Solution: Clone + Debug + Send + Sync + Serialize + DeserializeOwned + JsonSchema;
+
+    /// Validates `data`, with every count that drives an allocation.
+    fn new(data: Self::Data) -> Result<Self, InputError>;
+
+    /// The instance as it was stated.
+    fn data(&self) -> &Self::Data;
+
+    /// What "optimal" means for this instance.
+    fn precision(&self) -> Precision {
+        Precision::Discrete
+    }
+
+    /// Judges any solution, however malformed, without panicking. The relative `tolerance`
+    /// applies to continuous amounts only.
+    fn evaluate(&self, solution: &Self::Solution, tolerance: &Rational) -> Evaluation;
+
+    /// An estimate from above of the nonzero coefficients of a formulation, without building it.
+    fn model_entries(&self, formulation: &str) -> u64;
+
+    /// Builds one of [`Problem::FORMULATIONS`]. Callers use [`Formulation::of`].
+    fn formulate(&self, formulation: &str) -> Formulation<'_, Self::Solution>;
+
+    /// A small instance made of the choices in `draw`; `None` if they make no valid one.
+    fn draw(draw: &mut Draw<'_>) -> Option<Self>;
+
+    /// The sizes of the instance.
+    fn describe(&self) -> Details;
+
+    /// The paper's metrics of a feasible solution.
+    fn details(&self, _solution: &Self::Solution) -> Details {
+        Details::new()
+    }
+}
+
+type Decode<'a, S> = Box<dyn Fn(&[Rational]) -> S + Send + Sync + 'a>;
+type Encode<'a, S> = Box<dyn Fn(&S) -> Vec<Rational> + Send + Sync + 'a>;
+
+/// A linear model of an instance, with the maps between its points and solutions.
+///
+/// A bound on the model bounds the instance because [`Formulation::encode`] takes each solution
+/// to a feasible point that is no worse. That is trusted, and tested on all tiny instances.
+pub struct Formulation<'a, S> {
+    /// The model, in the sense of the problem.
+    pub model: Model,
+    decode: Decode<'a, S>,
+    encode: Encode<'a, S>,
+    relaxed: bool,
+}
+
+impl<'a, S> Formulation<'a, S> {
+    /// Joins a model to its two maps.
+    pub fn new(
+        model: Model,
+        decode: impl Fn(&[Rational]) -> S + Send + Sync + 'a,
+        encode: impl Fn(&S) -> Vec<Rational> + Send + Sync + 'a,
+    ) -> Self {
+        Self { model, decode: Box::new(decode), encode: Box::new(encode), relaxed: false }
+    }
+
+    /// Builds the formulation of this name, or the default one, unless it would be too large.
+    pub fn of<P>(instance: &'a P, name: Option<&str>) -> Result<Self, InputError>
+    where
+        P: Problem<Solution = S>,
+    {
+        let name = name.unwrap_or(P::FORMULATIONS[0]);
+        if !P::FORMULATIONS.contains(&name) {
+            let known = P::FORMULATIONS.iter().copied();
+            return Err(InputError::new(validate::unknown("formulation", name, known)));
+        }
+        let (entries, limit) = (instance.model_entries(name), limits::MODEL_ENTRIES);
+        if entries > limit {
+            return Err(InputError::new(format!(
+                "the linear model would have up to {entries} coefficients, past the limit of \
+                 {limit}; `solve --backend auto` and `.json` certificates can do without it"
+            )));
+        }
+        Ok(instance.formulate(name))
+    }
+
+    /// Marks the model as a relaxation: it bounds the instance, but its points may decode to
+    /// solutions that are worse or infeasible.
+    #[must_use]
+    pub fn relaxed(self) -> Self {
+        Self { relaxed: true, ..self }
+    }
+
+    /// Whether the model is only a relaxation.
+    pub fn is_relaxed(&self) -> bool {
+        self.relaxed
+    }
+
+    /// The solution of a point, and no worse than it. Integer variables must be whole and all
+    /// within their bounds; continuous ones may carry a solver's rounding errors, which are mended.
+    pub fn decode(&self, point: &[Rational]) -> S {
+        (self.decode)(point)
+    }
+
+    /// A feasible point that is no worse than a feasible solution.
+    pub fn encode(&self, solution: &S) -> Vec<Rational> {
+        (self.encode)(solution)
+    }
+}

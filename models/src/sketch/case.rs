@@ -1,0 +1,91 @@
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use super::{Draw, Scope, Sketch, Source};
+use crate::Problem;
+use crate::random::{Random, seeded};
+
+/// How often to draw before concluding that a scope holds no instance.
+const ATTEMPTS: usize = 1000;
+
+/// A small instance with the choices that made it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Case<P> {
+    /// The instance.
+    pub instance: P,
+    /// Its choices.
+    pub sketch: Sketch,
+}
+
+impl<P: Problem> Case<P> {
+    fn draw<'a>(scope: &'a Scope, given: &'a Sketch, source: Source<'a>) -> Option<Self> {
+        let made = Sketch { next_item: given.next_item, ..Sketch::default() };
+        let mut draw = Draw { scope, given, source, made };
+        P::draw(&mut draw).map(|instance| Self { instance, sketch: draw.made })
+    }
+
+    /// A random instance; `None` if the scope seems to hold none.
+    pub fn sample(scope: &Scope, random: &mut Random) -> Option<Self> {
+        (0..ATTEMPTS).find_map(|_| {
+            let ties = *[0.0, 0.0, 0.2, 0.7].choose(random)?;
+            Self::draw(scope, &Sketch::default(), Source::Random { random, ties })
+        })
+    }
+
+    /// Random instances without end, the same for the same seed.
+    pub fn samples(scope: &Scope, seed: u64) -> impl Iterator<Item = Self> + use<P> {
+        let (scope, mut random) = (scope.clone(), seeded(seed, "samples"));
+        std::iter::from_fn(move || Self::sample(&scope, &mut random))
+    }
+
+    /// Every instance in the scope. Different choices may make the same instance.
+    pub fn all(scope: &Scope) -> impl Iterator<Item = Self> + use<P> {
+        Self::within_steps(scope, u64::MAX).filter_map(|(_, case)| case)
+    }
+
+    /// Every way to choose that is at most `budget` steps from the least choices in all, with its
+    /// count of steps and its instance, if it makes one.
+    pub fn within_steps(
+        scope: &Scope,
+        budget: u64,
+    ) -> impl Iterator<Item = (u64, Option<Self>)> + use<P> {
+        let (scope, mut trail) = (scope.clone(), Some(Vec::new()));
+        std::iter::from_fn(move || {
+            let steps = trail.as_mut()?;
+            let case = Self::draw(&scope, &Sketch::default(), Source::Trail { steps, position: 0 });
+            let taken: u64 = steps.iter().map(|(offset, _)| offset).sum();
+            // Advance like an odometer, dropping the wheels that are at their end.
+            let mut spent = taken;
+            while let Some((offset, _)) =
+                steps.pop_if(|(offset, most)| offset == most || spent == budget)
+            {
+                spent -= offset;
+            }
+            match steps.last_mut() {
+                Some((offset, _)) => *offset += 1,
+                None => trail = None,
+            }
+            Some((taken, case))
+        })
+    }
+
+    /// A random neighbour: a few numbers changed, or an item added, copied or removed.
+    pub fn mutate(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+        let mut sketch = self.sketch.clone();
+        loop {
+            sketch.mutate(random);
+            if random.random_bool(0.6) {
+                return Self::draw(scope, &sketch, Source::Random { random, ties: 0.3 });
+            }
+        }
+    }
+
+    /// The strictly lighter neighbours, the boldest first.
+    pub fn shrinks(&self, scope: &Scope) -> impl Iterator<Item = Self> + use<P> {
+        let (scope, weight) = (scope.clone(), self.sketch.weight());
+        (self.sketch.simplifications())
+            .filter_map(move |sketch| Self::draw(&scope, &sketch, Source::Least))
+            .filter(move |case| case.sketch.weight() < weight)
+    }
+}

@@ -1,0 +1,142 @@
+//! Edits of a sketch: random ones for searching, and systematic ones for shrinking.
+
+use std::collections::BTreeSet;
+
+use rand::Rng;
+use rand::seq::IteratorRandom;
+
+use super::{Item, Key, Sketch};
+use crate::random::Random;
+
+/// One step towards a simpler sketch.
+#[derive(Clone)]
+enum Simplification {
+    Remove(Vec<Item>),
+    /// Removes an item and lowers a global number, such as k, that counts on it.
+    RemoveAndLower(Item, Key),
+    Set(Key, u64),
+    HalveAll(&'static str),
+    /// Lowers by one all numbers of a name from some value up, which keeps their ties.
+    LowerFrom(&'static str, u64),
+}
+
+impl Sketch {
+    pub(super) fn mutate(&mut self, random: &mut Random) {
+        if random.random_bool(0.75) {
+            self.mutate_number(random);
+        } else {
+            self.mutate_items(random);
+        }
+    }
+
+    fn mutate_number(&mut self, random: &mut Random) -> Option<()> {
+        // Choosing the name first gives a lone number, such as k, the weight of a whole matrix.
+        let name = match random.random_bool(0.25) {
+            true => self.names().into_iter().choose(random)?,
+            false => self.numbers.keys().choose(random)?.0,
+        };
+        let named = || self.numbers.iter().filter(|(key, _)| key.0 == name);
+        let (key, choice) = named().choose(random)?;
+        let value = match random.random_range(0..7) {
+            0 => choice.value.saturating_add(1),
+            1 => choice.value.saturating_sub(1),
+            2 => choice.least,
+            3 => choice.most,
+            4 => named().choose(random)?.1.value,
+            _ => random.random_range(choice.least..=choice.most),
+        };
+        self.set(&key.clone(), value);
+        Some(())
+    }
+
+    fn mutate_items(&mut self, random: &mut Random) -> Option<()> {
+        let fresh = self.new_item();
+        let items = self.axes.values_mut().choose(random)?;
+        let old = (0..items.len()).choose(random);
+        let place = random.random_range(0..=items.len());
+        match (random.random_range(0..4), old) {
+            (0, Some(old)) => drop(items.remove(old)),
+            (1, Some(old)) => {
+                let other = random.random_range(0..items.len());
+                items.swap(old, other);
+            }
+            (2, Some(old)) => {
+                let original = items[old];
+                items.insert(place, fresh);
+                self.copy_numbers(original, fresh);
+            }
+            _ => items.insert(place, fresh),
+        }
+        Some(())
+    }
+
+    fn copy_numbers(&mut self, original: Item, copy: Item) {
+        let rename = |item: &Item| if *item == original { copy } else { *item };
+        let copies: Vec<_> = (self.numbers.iter())
+            .filter(|((_, of), _)| of.contains(&original))
+            .map(|((name, of), choice)| ((*name, of.iter().map(rename).collect()), *choice))
+            .collect();
+        self.numbers.extend(copies);
+    }
+
+    fn names(&self) -> BTreeSet<&'static str> {
+        self.numbers.keys().map(|(name, _)| *name).collect()
+    }
+
+    fn set(&mut self, key: &Key, value: u64) {
+        if let Some(choice) = self.numbers.get_mut(key) {
+            choice.value = value;
+        }
+    }
+
+    pub(super) fn simplifications(&self) -> impl Iterator<Item = Self> + use<> {
+        use Simplification::{HalveAll, LowerFrom, Remove, RemoveAndLower, Set};
+        let items: Vec<Item> = self.axes.values().flatten().copied().collect();
+        let lowerable = || self.numbers.iter().filter(|(_, choice)| choice.value > choice.least);
+        let levels: BTreeSet<_> = lowerable().map(|(key, choice)| (key.0, choice.value)).collect();
+
+        let mut steps: Vec<_> = items.iter().map(|item| Remove(vec![*item])).collect();
+        for (key, _) in lowerable().filter(|(key, _)| key.1.is_empty()) {
+            steps.extend(items.iter().map(|item| RemoveAndLower(*item, key.clone())));
+        }
+        steps.extend(self.names().into_iter().map(HalveAll));
+        steps.extend(lowerable().map(|(key, choice)| Set(key.clone(), choice.least)));
+        steps.extend(levels.into_iter().map(|(name, value)| LowerFrom(name, value)));
+        for (key, choice) in lowerable() {
+            // Every lower value of a small number; a halving approach to a large one.
+            let room = choice.value - choice.least;
+            let drops: Vec<u64> = match room {
+                ..=16 => (1..room).rev().collect(),
+                _ => (1..=room.ilog2()).map(|shift| room >> shift).collect(),
+            };
+            steps.extend(drops.into_iter().map(|drop| Set(key.clone(), choice.value - drop)));
+        }
+        for (position, first) in items.iter().enumerate() {
+            steps.extend(items[..position].iter().map(|second| Remove(vec![*first, *second])));
+        }
+        let sketch = self.clone();
+        steps.into_iter().map(move |step| sketch.simplified(step))
+    }
+
+    fn simplified(&self, step: Simplification) -> Self {
+        let mut sketch = self.clone();
+        let numbers = sketch.numbers.iter_mut();
+        match step {
+            Simplification::Remove(gone) => {
+                sketch.axes.values_mut().for_each(|items| items.retain(|i| !gone.contains(i)));
+            }
+            Simplification::RemoveAndLower(item, key) => {
+                sketch = self.simplified(Simplification::Remove(vec![item]));
+                sketch.set(&key, self.numbers[&key].value - 1);
+            }
+            Simplification::Set(key, value) => sketch.set(&key, value),
+            Simplification::HalveAll(name) => {
+                numbers.filter(|(key, _)| key.0 == name).for_each(|(_, choice)| choice.value /= 2);
+            }
+            Simplification::LowerFrom(name, value) => numbers
+                .filter(|(key, choice)| key.0 == name && choice.value >= value)
+                .for_each(|(_, choice)| choice.value -= 1),
+        }
+        sketch
+    }
+}

@@ -1,0 +1,1 @@
+//! The experiments, simulator and ledger of claims of cdnopt.

@@ -1,0 +1,1 @@
+//! The solver backends, exact methods and proof writers of cdnopt.

@@ -1,0 +1,1 @@
+//! The checkers of cdnopt: solutions, certificates, audits and hunts.
