@@ -1,1 +1,17 @@
 //! The file readers, generators and named instances of cdnopt.
+//!
+//! Every file enters through [`intake::Input`], which unpacks and decodes it. [`Format::detect`]
+//! recognises it by content, and [`topology`], [`cnf`] or [`facility`] reads it.
+
+mod format;
+mod scan;
+mod table;
+
+pub mod cnf;
+pub mod facility;
+pub mod generators;
+pub mod intake;
+pub mod named;
+pub mod topology;
+
+pub use format::Format;

@@ -1,0 +1,1 @@
+//! Named instances with known optima.

@@ -1,0 +1,184 @@
+//! Tables as spreadsheets and scripts write them, with any of the usual separators.
+
+mod numbers;
+mod separator;
+
+use std::borrow::Cow;
+
+use cdnopt_models::InputError;
+use csv::{ReaderBuilder, StringRecord};
+
+pub(crate) use numbers::{DecimalMark, is_number};
+pub(crate) use separator::Separator;
+
+use crate::scan;
+
+/// The rows from which the layout of a table is told.
+const SAMPLE_ROWS: usize = 200;
+
+/// Bytes in a line. It bounds the cells of a row, which are held together.
+const LONGEST_LINE: usize = 4 << 20;
+
+/// A row that is not blank, without the empty cells at its end.
+pub(crate) struct Row {
+    pub(crate) line: usize,
+    cells: StringRecord,
+}
+
+impl Row {
+    pub(crate) fn width(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// A cell, which is empty beyond the end of the row.
+    pub(crate) fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).unwrap_or("")
+    }
+
+    pub(crate) fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+        self.cells.iter()
+    }
+
+    /// Whether it has just one cell with content, as a title has.
+    pub(crate) fn is_lone_cell(&self) -> bool {
+        self.cells().filter(|cell| !cell.is_empty()).count() == 1
+    }
+
+    pub(crate) fn error(&self, cause: impl Into<String>) -> InputError {
+        InputError::on_line(self.line, cause)
+    }
+}
+
+/// A text seen as rows of cells. Lines that start with `#` or `%` are comments.
+pub(crate) struct Table<'a> {
+    text: Cow<'a, str>,
+    separator: Separator,
+    /// The empty columns to the left of the table.
+    margin: usize,
+    sample: Vec<Row>,
+}
+
+impl<'a> Table<'a> {
+    pub(crate) fn new(text: &'a str) -> Result<Self, InputError> {
+        if let Some((line, _)) = scan::lines(text).find(|(_, line)| line.len() > LONGEST_LINE) {
+            let cause = format!("the line is past the limit of {} MiB", LONGEST_LINE >> 20);
+            return Err(InputError::on_line(line, cause));
+        }
+        let separator = Separator::of(text);
+        let text = if separator == Separator::Spaces && text.contains(['\t', '\u{a0}']) {
+            Cow::Owned(text.replace(['\t', '\u{a0}'], " "))
+        } else {
+            Cow::Borrowed(text)
+        };
+        let mut table = Self { text, separator, margin: 0, sample: Vec::new() };
+        let indent = |row: Row| row.cells().take_while(|cell| cell.is_empty()).count();
+        table.margin = table.first_rows()?.into_iter().map(indent).min().unwrap_or(0);
+        table.sample = table.first_rows()?;
+        Ok(table)
+    }
+
+    fn first_rows(&self) -> Result<Vec<Row>, InputError> {
+        let mut bytes = 0;
+        let small = |row: &Result<Row, InputError>| {
+            let fits = bytes <= 2 * LONGEST_LINE;
+            bytes += row.as_ref().map_or(0, |row| row.width() + row.cells.as_slice().len());
+            fits
+        };
+        self.rows().take(SAMPLE_ROWS).take_while(small).collect()
+    }
+
+    pub(crate) fn separator(&self) -> Separator {
+        self.separator
+    }
+
+    /// The first rows.
+    pub(crate) fn sample(&self) -> &[Row] {
+        &self.sample
+    }
+
+    /// The number of rows from above, without reading them.
+    pub(crate) fn most_rows(&self) -> usize {
+        scan::lines(&self.text).filter(|(_, line)| !is_comment(line)).count()
+    }
+
+    /// The comment lines above the first row.
+    pub(crate) fn opening_comments(&self) -> impl Iterator<Item = &str> {
+        scan::lines(&self.text).map(|(_, line)| line).take_while(|line| is_comment(line))
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Result<Row, InputError>> {
+        let mut reader = ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .comment(Some(b'#'))
+            .delimiter(self.separator.byte())
+            .from_reader(self.text.as_bytes());
+        let mut record = StringRecord::new();
+        std::iter::from_fn(move || {
+            loop {
+                let start = reader.position().clone();
+                match reader.read_record(&mut record) {
+                    Ok(true) => {}
+                    Ok(false) => return None,
+                    Err(error) => return Some(Err(InputError::new(error.to_string()))),
+                }
+                let source = &self.text[start.byte() as usize..reader.position().byte() as usize];
+                if let Some(row) = self.row(&record, source, start.line() as usize).transpose() {
+                    return Some(row);
+                }
+            }
+        })
+    }
+
+    /// `source` is the text of `record` with the lines skipped above it, from line `first` on.
+    fn row(
+        &self,
+        record: &StringRecord,
+        source: &str,
+        first: usize,
+    ) -> Result<Option<Row>, InputError> {
+        let mut lines = (first..).zip(source.lines());
+        let Some((line, text)) = lines.find(|(_, it)| !it.is_empty() && !it.starts_with('#'))
+        else {
+            return Ok(None);
+        };
+        // A heading may hold a line break, but a quotation that takes in whole rows was left open.
+        let separator = char::from(self.separator.byte());
+        let swallows = |cell: &str| {
+            cell.split_once('\n')
+                .is_some_and(|(_, rest)| rest.is_empty() || rest.contains([separator, '\n']))
+        };
+        if lines.next().is_some() && record.iter().any(swallows) {
+            return Err(InputError::on_line(line, "a quotation mark is not closed; close it"));
+        }
+        if is_comment(text.trim_start()) || separator::is_hint(text) {
+            return Ok(None);
+        }
+        let mut cells = StringRecord::with_capacity(record.as_slice().len(), record.len());
+        let kept = record
+            .iter()
+            .map(bare)
+            .filter(|cell| self.separator != Separator::Spaces || !cell.is_empty());
+        for (column, cell) in kept.enumerate() {
+            if column >= self.margin {
+                cells.push_field(cell);
+            } else if !cell.is_empty() {
+                return Err(InputError::on_line(line, "the row starts to the left of those above"));
+            }
+        }
+        let blank = cells.iter().rev().take_while(|cell| cell.is_empty()).count();
+        cells.truncate(cells.len() - blank);
+        Ok((!cells.is_empty()).then_some(Row { line, cells }))
+    }
+}
+
+fn is_comment(line: &str) -> bool {
+    line.starts_with(['#', '%'])
+}
+
+/// A cell without its padding, and without quotation marks that padding kept from being seen.
+fn bare(cell: &str) -> &str {
+    let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || letter == '\u{200b}');
+    let inner = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inner.filter(|inner| !inner.contains('"')).unwrap_or(cell)
+}

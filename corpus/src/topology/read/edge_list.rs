@@ -1,0 +1,217 @@
+//! Edge lists: a link a row, as SNAP, CAIDA, NetworkX and spreadsheets write them.
+
+use cdnopt_models::InputError;
+
+use super::units::{BANDWIDTH, DELAY, Quantity, plain_name};
+use crate::scan;
+use crate::table::{DecimalMark, Row, Separator, Table, is_number};
+use crate::topology::builder::{Builder, past_limit};
+use crate::topology::{Link, MOST_LINKS};
+
+/// The headings of the two ends, as plain names without `node`, `router` and `id`.
+const HEADINGS: &[[&str; 2]] = &[
+    ["source", "target"],
+    ["source", "destination"],
+    ["source", "dest"],
+    ["src", "dst"],
+    ["src", "dest"],
+    ["from", "to"],
+    ["origin", "destination"],
+    ["start", "end"],
+    ["tail", "head"],
+    ["as1", "as2"],
+];
+
+/// The rows that may lie above a header or the first link.
+const MOST_TITLES: usize = 10;
+
+pub(crate) fn has_header(table: &Table<'_>) -> bool {
+    header(table).is_some()
+}
+
+/// Whether a table is more likely a list of links than a distance matrix.
+pub(crate) fn resembles(table: &Table<'_>) -> bool {
+    let sample = table.sample();
+    if has_header(table) || table.opening_comments().any(announces_graph) {
+        return true;
+    }
+    let Some(last) = sample.last() else { return true };
+    let body = &sample[sample.len() / 2..];
+    let all = |test: &dyn Fn(&Row) -> bool| body.iter().all(test);
+    let are_ids = |row: &Row| row.cells().take(2).all(|cell| scan::whole(cell).is_some());
+    if body.iter().any(|row| row.cell(2).starts_with('{'))
+        || all(&|row| row.cells().skip(1).any(|cell| !cell.is_empty() && !is_number(cell)))
+    {
+        return true;
+    }
+    let has_corner = sample.iter().take(MOST_TITLES).any(|row| row.cell(0).is_empty());
+    let width = last.width();
+    let is_square = sample.len() >= width
+        && width > 2
+        && sample[sample.len() - width..]
+            .iter()
+            .enumerate()
+            .all(|(index, row)| scan::whole(row.cell(index)) == Some(0));
+    let has_named_end = sample[1..]
+        .iter()
+        .skip_while(|row| !is_number(row.cell(1)))
+        .any(|row| !is_number(row.cell(1)))
+        || !is_number(last.cell(1));
+    !has_corner
+        && !is_square
+        && (width <= 3 || table.separator() == Separator::Pipe)
+        && (all(&are_ids) || has_named_end)
+}
+
+/// SNAP's and KONECT's opening comments.
+fn announces_graph(comment: &str) -> bool {
+    let comment = comment.to_lowercase();
+    ["directed graph", "fromnodeid", "% sym", "% asym"].iter().any(|words| comment.contains(words))
+}
+
+pub(super) fn read(text: &str) -> Result<Builder, InputError> {
+    if scan::starts_with(text.trim_start(), "%%MatrixMarket") {
+        return Err(InputError::new(
+            "Matrix Market files are not read; remove the first line and the line of sizes to get an edge list",
+        ));
+    }
+    let table = Table::new(text)?;
+    if table.most_rows() > MOST_LINKS + MOST_TITLES {
+        return Err(past_limit(MOST_LINKS, MOST_LINKS, "links"));
+    }
+    let mut builder = Builder::of_links();
+    let layout = match header(&table) {
+        Some((row, ends)) => Layout::headed(&table, row, ends, &mut builder),
+        None => Layout::bare(&table, &mut builder),
+    };
+    for row in table.rows().skip(layout.above) {
+        layout.add(&row?, &mut builder)?;
+    }
+    Ok(builder)
+}
+
+/// The row of the header, and the columns of the two ends.
+fn header(table: &Table<'_>) -> Option<(usize, [usize; 2])> {
+    table.sample().iter().take(MOST_TITLES).enumerate().find_map(|(position, row)| {
+        let names: Vec<String> = row.cells().map(plain_name).collect();
+        let short = |name: &String| {
+            ["node", "router", "id"].iter().fold(name.clone(), |name, word| name.replace(word, ""))
+        };
+        let names: Vec<String> = names.iter().map(short).collect();
+        let column = |heading: &str| names.iter().position(|name| name == heading);
+        let mut ends = HEADINGS.iter().filter_map(|[from, to]| Some([column(from)?, column(to)?]));
+        // A sentence such as "Links from A to B" is a title.
+        let is_title = table.separator() == Separator::Spaces
+            && table.sample().last().is_some_and(|last| last.width() < row.width());
+        ends.next().filter(|_| !is_title).map(|ends| (position, ends))
+    })
+}
+
+/// A column of delays or bandwidths.
+struct Column {
+    quantity: &'static Quantity,
+    index: usize,
+    unit: f64,
+    mark: DecimalMark,
+}
+
+impl Column {
+    fn find(table: &Table<'_>, header: usize, quantity: &'static Quantity) -> Option<Self> {
+        let mut headings = table.sample()[header].cells().enumerate();
+        let (index, unit) = headings
+            .find_map(|(index, name)| Some((index, quantity.unit_of(&plain_name(name))?)))?;
+        let rows = table.rows().skip(header + 1).map_while(Result::ok);
+        let numbers = rows.map(|row| quantity.split(row.cell(index), unit).0.to_owned());
+        Some(Self { quantity, index, unit, mark: DecimalMark::of(numbers, table.separator()) })
+    }
+
+    fn read(&self, row: &Row) -> Result<Option<f64>, InputError> {
+        let parse = |number: &str| self.mark.read(number).map(|value| value.to_f64());
+        self.quantity.read(row.cell(self.index), self.unit, parse).map_err(|cause| row.error(cause))
+    }
+}
+
+struct Layout {
+    /// The rows of titles and headings above the links.
+    above: usize,
+    ends: [usize; 2],
+    /// The fewest and the most cells of a row.
+    widths: (usize, usize),
+    delay: Option<Column>,
+    bandwidth: Option<Column>,
+}
+
+impl Layout {
+    fn headed(table: &Table<'_>, header: usize, ends: [usize; 2], builder: &mut Builder) -> Self {
+        let headings = &table.sample()[header];
+        let delay = Column::find(table, header, &DELAY);
+        let bandwidth = Column::find(table, header, &BANDWIDTH);
+        if delay.is_none() && headings.width() > 2 + usize::from(bandwidth.is_some()) {
+            builder.warn(IGNORED_COLUMNS.to_owned());
+        }
+        let least = if table.separator() == Separator::Spaces { headings.width() } else { 2 };
+        Self { above: header + 1, ends, widths: (least, headings.width()), delay, bandwidth }
+    }
+
+    /// Without a known header, the ends are the first two cells, and the first rows are titles
+    /// or headings if they are unlike the rest.
+    fn bare(table: &Table<'_>, builder: &mut Builder) -> Self {
+        let sample = table.sample();
+        let body = &sample[(sample.len() / 2).min(MOST_TITLES)..];
+        let width = body.first().map_or(2, cells_of).max(2);
+        let numeric: Vec<bool> =
+            (0..width).map(|column| body.iter().all(|row| is_number(row.cell(column)))).collect();
+        let is_heading = |row: &&Row| {
+            let lacks_number = |column: usize| numeric[column] && !is_number(row.cell(column));
+            (row.is_lone_cell() && !is_number(row.cell(0)))
+                || (lacks_number(0) && (lacks_number(1) || cells_of(row) != width))
+                || (2..width).any(|column| lacks_number(column) && !row.cell(column).is_empty())
+                || are_numbered_headings(row, body)
+        };
+        let above = sample[..sample.len() - body.len()].iter().take_while(is_heading).count();
+        for row in &sample[..above] {
+            builder
+                .warn(format!("line {} is taken as a title or a header, not as a link", row.line));
+        }
+        if width > 2 && table.separator() != Separator::Pipe {
+            builder.warn(IGNORED_COLUMNS.to_owned());
+        }
+        Self { above, ends: [0, 1], widths: (width, width), delay: None, bandwidth: None }
+    }
+
+    fn add(&self, row: &Row, builder: &mut Builder) -> Result<(), InputError> {
+        let ((least, most), found) = (self.widths, cells_of(row));
+        if !(least..=most).contains(&found) {
+            return Err(row.error(format!(
+                "a link takes {most} cells here, but the row has {found}; mend the row, or if the \
+                 file is no edge list, name its format with --input-format"
+            )));
+        }
+        let amount = |column: &Option<Column>| column.as_ref().map_or(Ok(None), |it| it.read(row));
+        let link = Link { delay: amount(&self.delay)?, bandwidth: amount(&self.bandwidth)? };
+        builder.link(row.line, self.ends.map(|column| row.cell(column)), link)
+    }
+}
+
+const IGNORED_COLUMNS: &str =
+    "only the ends of the links are read; for delays, add a header such as source,target,delay_ms";
+
+/// The cells of a row before NetworkX's attributes or a remark.
+fn cells_of(row: &Row) -> usize {
+    row.cells()
+        .skip(2)
+        .position(|cell| cell.starts_with(['{', '#']))
+        .map_or(row.width(), |more| 2 + more)
+}
+
+/// Whether a row reads `node1,node2` or `Site A,Site B` while no link mentions such names.
+fn are_numbered_headings(row: &Row, body: &[Row]) -> bool {
+    let [from, to] = [0, 1].map(|column| plain_name(row.cell(column)));
+    let stem = [("1", "2"), ("a", "b")].iter().find_map(|(first, second)| {
+        from.strip_suffix(first)
+            .filter(|stem| stem.len() > 2 && to.strip_suffix(second) == Some(stem))
+    });
+    stem.is_some_and(|stem| {
+        !body.iter().flat_map(|row| row.cells().take(2)).any(|id| plain_name(id).starts_with(stem))
+    })
+}

@@ -1,0 +1,60 @@
+//! A reader for each topology format.
+
+mod attributes;
+mod brite;
+mod dimacs;
+pub(crate) mod edge_list;
+pub(crate) mod gml;
+mod graphml;
+mod node_link;
+pub(crate) mod rocketfuel;
+mod units;
+
+use cdnopt_models::{InputError, limits};
+
+use super::builder::Builder;
+use crate::Format;
+
+pub(super) fn network(text: &str, format: Format) -> Result<Builder, InputError> {
+    match format {
+        Format::GraphMl => graphml::read(text),
+        Format::Gml => gml::read(text),
+        Format::Brite => brite::read(text),
+        Format::Rocketfuel => rocketfuel::read(text),
+        Format::Dimacs => dimacs::read(text),
+        Format::NodeLink => node_link::read(text),
+        Format::EdgeList => edge_list::read(text),
+        Format::Json | Format::Cnf | Format::OrLibrary | Format::Matrix => {
+            Err(format.is_not("a topology"))
+        }
+    }
+}
+
+fn check_nesting(line: usize, depth: usize) -> Result<(), InputError> {
+    if depth <= limits::NESTING {
+        return Ok(());
+    }
+    let cause = format!("the nesting is past the limit of {} levels", limits::NESTING);
+    Err(InputError::on_line(line, cause))
+}
+
+/// Turns rising offsets into line numbers, in one pass over the text.
+struct LineCounter<'a> {
+    text: &'a str,
+    offset: usize,
+    line: usize,
+}
+
+impl<'a> LineCounter<'a> {
+    fn new(text: &'a str) -> Self {
+        Self { text, offset: 0, line: 1 }
+    }
+
+    fn at(&mut self, offset: usize) -> usize {
+        let offset = offset.clamp(self.offset, self.text.len());
+        let passed = &self.text.as_bytes()[self.offset..offset];
+        self.line += passed.iter().filter(|&&byte| byte == b'\n').count();
+        self.offset = offset;
+        self.line
+    }
+}
