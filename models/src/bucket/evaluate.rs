@@ -1,0 +1,109 @@
+//! The paper's constraints (1) to (4), in exact arithmetic.
+
+use super::{Allocation, Bucket, Plans};
+use crate::validate::quote;
+use crate::{Rational, Violations};
+
+/// The allocations of a solution that breaks no rule.
+pub(super) fn feasible_allocations(
+    instance: &Bucket,
+    solution: &Plans,
+    tolerance: &Rational,
+) -> Result<Vec<Allocation>, Violations> {
+    let allocations = instance.allocations(solution)?;
+    let slack = if instance.q().is_some() { Rational::ZERO } else { tolerance.clone() };
+    let mut judge = Judge { instance, slack, violations: Violations::default() };
+    for (index, (plan, allocation)) in solution.plans.iter().zip(&allocations).enumerate() {
+        let retrieved = plan.retrieved.iter().map(|(_, _, amount)| amount);
+        judge.amounts(index, plan.stored.iter().chain(retrieved));
+        judge.stores(index, allocation);
+        judge.buckets(index, allocation);
+    }
+    judge.capacities(&allocations);
+    judge.violations.into_result().map(|()| allocations)
+}
+
+struct Judge<'a> {
+    instance: &'a Bucket,
+    /// The error allowed in an amount, as a fraction of a movie.
+    slack: Rational,
+    violations: Violations,
+}
+
+impl Judge<'_> {
+    fn exceeds(&self, left: &Rational, right: &Rational) -> bool {
+        left > right && left - right > self.slack
+    }
+
+    fn name(&self, server: usize) -> String {
+        quote(self.instance.id(server))
+    }
+
+    fn report(&mut self, rule: &str, plan: usize, message: String) {
+        self.violations.add(rule, format_args!("plan {plan}: {message}"));
+    }
+
+    fn amounts<'b>(&mut self, plan: usize, amounts: impl Iterator<Item = &'b Rational>) {
+        for amount in amounts {
+            if self.exceeds(&Rational::ZERO, amount) {
+                self.report("negative-amount", plan, format!("{} is below 0", amount.readable()));
+            }
+            if self.instance.q().is_some() && !amount.is_integer() {
+                let message = format!("{} is no whole number of symbols", amount.readable());
+                self.report("fractional-symbols", plan, message);
+            }
+        }
+    }
+
+    fn stores(&mut self, plan: usize, allocation: &Allocation) {
+        let whole = self.instance.whole();
+        for (v, stored) in allocation.stored.iter().enumerate() {
+            let rule = if self.exceeds(stored, &whole) {
+                "more-than-a-movie"
+            } else if v == self.instance.repository() && self.exceeds(&whole, stored) {
+                "incomplete-repository"
+            } else {
+                continue;
+            };
+            let (name, stored) = (self.name(v), stored.readable());
+            self.report(rule, plan, format!("{name} stores {stored}, where a movie is {whole}"));
+        }
+    }
+
+    fn buckets(&mut self, plan: usize, allocation: &Allocation) {
+        for (&link, amount) in &allocation.retrieved {
+            let link = &self.instance.links()[link];
+            let stored = &allocation.stored[link.from];
+            if self.exceeds(amount, stored) {
+                let (from, to) = (self.name(link.from), self.name(link.to));
+                let (amount, stored) = (amount.readable(), stored.readable());
+                let message = format!("{from} sends {amount} to {to} but stores {stored}");
+                self.report("sends-more-than-stored", plan, message);
+            }
+        }
+        let whole = self.instance.whole();
+        for home in self.instance.proxies() {
+            let collected = allocation.collected(self.instance, home);
+            if self.exceeds(&whole, &collected) {
+                let (name, collected) = (self.name(home), collected.readable());
+                let message = format!("{name} collects {collected}, where a movie is {whole}");
+                self.report("unfilled-bucket", plan, message);
+            }
+        }
+    }
+
+    fn capacities(&mut self, allocations: &[Allocation]) {
+        let instance = self.instance;
+        let used = instance.storage_used(allocations);
+        // A server without storage still gets a margin, that of the shortest movie.
+        let shortest = (0..instance.movies()).map(|m| instance.length(m)).min();
+        for v in instance.proxies() {
+            let storage = instance.storage(v);
+            if &used[v] - storage > &self.slack * storage.max(shortest.unwrap_or(storage)) {
+                let (name, used, storage) = (self.name(v), used[v].readable(), storage.readable());
+                let message = format!("{name} uses {used} of its storage of {storage}");
+                self.violations.add("storage-exceeded", message);
+            }
+        }
+    }
+}
