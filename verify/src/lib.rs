@@ -1,1 +1,18 @@
-//! The checkers of cdnopt: solutions, certificates, audits and hunts.
+//! The checkers of cdnopt. Solvers and heuristics search; this crate decides.
+//!
+//! It recomputes every objective from the instance, re-derives bounds from certificates, and says
+//! what may be called optimal. All of it is exact arithmetic, and none of it links a solver.
+
+mod error;
+mod solution;
+mod standing;
+
+pub mod arguments;
+pub mod certificate;
+pub mod claims;
+pub mod statistics;
+pub mod vipr;
+
+pub use error::ProofError;
+pub use solution::{Verified, check};
+pub use standing::{Assurance, Bound, Proven, Standing, Status};

@@ -145,6 +145,10 @@ impl BoxProblem for Kpuflp {
     fn as_kpuflp(&self) -> &Kpuflp {
         self
     }
+
+    fn box_distances(&self) -> Option<&[Vec<Rational>]> {
+        self.0.box_distances.as_deref()
+    }
 }
 
 impl Problem for Kpuflp {

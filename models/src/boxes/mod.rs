@@ -17,7 +17,7 @@ pub use kpuflp::{Kpuflp, KpuflpData};
 pub use metrics::Metrics;
 pub use rainbow::{Rainbow, RainbowData};
 
-use crate::Problem;
+use crate::{Problem, Rational};
 
 /// A solution: the label of each box.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -37,4 +37,7 @@ impl FromIterator<usize> for Labels {
 pub trait BoxProblem: Problem<Solution = Labels> {
     /// The instance as `kpuflp`, with the same cost for every labelling of all the boxes.
     fn as_kpuflp(&self) -> &Kpuflp;
+
+    /// The distances between boxes, if they are known.
+    fn box_distances(&self) -> Option<&[Vec<Rational>]>;
 }

@@ -35,6 +35,10 @@ impl BoxProblem for Rainbow {
     fn as_kpuflp(&self) -> &Kpuflp {
         &self.general
     }
+
+    fn box_distances(&self) -> Option<&[Vec<Rational>]> {
+        Some(&self.data.distances)
+    }
 }
 
 impl Problem for Rainbow {

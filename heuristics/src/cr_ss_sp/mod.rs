@@ -1,0 +1,1 @@
+//! Heuristics for `cr-ss-sp`.

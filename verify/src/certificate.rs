@@ -1,0 +1,110 @@
+//! The project's own certificate: a versioned JSON file around a VIPR proof or a short argument.
+
+use std::io::BufRead;
+
+use cdnopt_models::json::Node;
+use cdnopt_models::validate::quote;
+use cdnopt_models::{InputError, Precision, Problem, json};
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+
+use crate::{ProofError, Proven, vipr};
+
+/// The version of the certificate format that this release writes.
+pub const VERSION: u64 = 1;
+
+/// Re-derives what a problem's own kind of argument proves of an instance. It must be sound for
+/// any JSON value.
+pub type ArgumentCheck<P> = fn(&P, Node<'_>) -> Result<Proven, ProofError>;
+
+/// The [`ArgumentCheck`] of a problem that has VIPR proofs only.
+pub fn no_argument<P: Problem>(_: &P, _: Node<'_>) -> Result<Proven, ProofError> {
+    Err(ProofError::invalid("argument", format!("`{}` has no such argument", P::NAME)))
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Envelope<A, V> {
+    certificate: u64,
+    problem: String,
+    proves: Proven,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    argument: Option<A>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vipr: Option<V>,
+}
+
+fn envelope<P: Problem, A: Serialize>(
+    proves: &Proven,
+    argument: Option<A>,
+    vipr: Option<&str>,
+) -> String {
+    let (problem, proves) = (P::NAME.into(), proves.clone());
+    json::pretty(&Envelope { certificate: VERSION, problem, proves, argument, vipr })
+}
+
+/// The text of a certificate that holds an argument.
+pub fn with_argument<P: Problem>(proves: &Proven, argument: &impl Serialize) -> String {
+    envelope::<P, _>(proves, Some(argument), None)
+}
+
+/// The text of a certificate that holds a VIPR proof.
+pub fn with_vipr<P: Problem>(proves: &Proven, proof: &str) -> String {
+    envelope::<P, ()>(proves, None, Some(proof))
+}
+
+/// Checks a certificate against an instance. What it derives must be just what the certificate
+/// states, so that one made for another instance fails rather than prove something weaker.
+pub fn check<P: Problem>(
+    instance: &P,
+    text: &str,
+    check_argument: ArgumentCheck<P>,
+) -> Result<Proven, ProofError> {
+    let root = Node::parse(text)?;
+    match root.field("certificate")?.map(Node::read::<u64>).transpose()? {
+        Some(VERSION) => {}
+        Some(other) => {
+            let cause =
+                format!("this release reads version {VERSION}, not {other}; upgrade cdnopt");
+            return Err(InputError::at("certificate", cause).into());
+        }
+        None => return Err(InputError::new("not a certificate: no field `certificate`").into()),
+    }
+    let envelope: Envelope<IgnoredAny, String> = root.read()?;
+    if envelope.problem != P::NAME {
+        let cause = format!("it is about {}, not \"{}\"", quote(&envelope.problem), P::NAME);
+        return Err(ProofError::invalid("instance", cause));
+    }
+    let derived = match (root.field("argument")?, envelope.vipr) {
+        (Some(argument), None) => check_argument(instance, argument)?,
+        (None, Some(proof)) => check_vipr(instance, proof.as_bytes())?,
+        _ => return Err(InputError::new("needs either `argument` or `vipr`").into()),
+    };
+    if derived != envelope.proves {
+        let cause =
+            format!("it states {}, but of this instance it yields {derived}", envelope.proves);
+        return Err(ProofError::invalid("instance", cause));
+    }
+    Ok(derived)
+}
+
+/// Checks a VIPR proof, which must be about one of the instance's own formulations.
+pub fn check_vipr<P: Problem>(instance: &P, proof: impl BufRead) -> Result<Proven, ProofError> {
+    if instance.precision() == Precision::Numeric {
+        let cause = format!("the costs of `{}` are not rational: it has no certificates", P::NAME);
+        return Err(ProofError::invalid("instance", cause));
+    }
+    let proof = vipr::Proof::open(proof)?;
+    let mut first_difference = None;
+    for name in P::FORMULATIONS {
+        let Ok(formulation) = cdnopt_models::Formulation::of(instance, Some(name)) else {
+            continue;
+        };
+        match proof.difference_from(&formulation.model) {
+            None => return proof.check()?.proven(),
+            difference => first_difference = first_difference.or(difference),
+        }
+    }
+    let difference = first_difference.unwrap_or_else(|| "that is too large to build".into());
+    Err(ProofError::invalid("instance", format!("not about this instance's model: {difference}")))
+}

@@ -1,0 +1,32 @@
+use cdnopt_models::InputError;
+
+/// Why a certificate proves nothing.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ProofError {
+    /// It cannot be read as a certificate.
+    #[error(transparent)]
+    Unreadable(#[from] InputError),
+    /// It reads, but a step does not follow.
+    #[error("{}rule `{rule}`: {cause}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
+    #[non_exhaustive]
+    Invalid {
+        /// The line of the step, where the format has lines.
+        line: Option<usize>,
+        /// The rule that is broken.
+        rule: &'static str,
+        /// How it is broken.
+        cause: String,
+    },
+}
+
+impl ProofError {
+    /// A step that does not follow by `rule`.
+    pub fn invalid(rule: &'static str, cause: impl Into<String>) -> Self {
+        Self::Invalid { line: None, rule, cause: cause.into() }
+    }
+
+    pub(crate) fn on_line(line: usize, rule: &'static str, cause: impl Into<String>) -> Self {
+        Self::Invalid { line: Some(line), rule, cause: cause.into() }
+    }
+}

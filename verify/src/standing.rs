@@ -1,0 +1,236 @@
+//! The one place that decides what is called optimal or infeasible.
+
+use std::fmt;
+
+use cdnopt_models::{Precision, Problem, Rational, Sense};
+use serde::{Deserialize, Serialize};
+
+use crate::Verified;
+
+/// What is known of an instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// A solution, and a bound that meets it.
+    Optimal,
+    /// A solution, which may not be the best.
+    Feasible,
+    /// There is no solution.
+    Infeasible,
+    /// No solution was found, and none is ruled out.
+    Unknown,
+}
+
+/// What a bound rests on, the weakest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Assurance {
+    /// A floating-point solver's word.
+    Solver,
+    /// Floating-point evaluation of costs that are not rational.
+    Numeric,
+    /// Z3's word, in exact arithmetic.
+    Z3,
+    /// A certificate, re-derived by this crate.
+    Certificate,
+}
+
+macro_rules! display_in_lower_case {
+    ($($name:ty)*) => {$(
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(&format!("{self:?}").to_lowercase())
+            }
+        }
+    )*};
+}
+
+display_in_lower_case!(Status Assurance);
+
+/// What a proof or a solver says of all solutions.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Proven {
+    /// None is better than this.
+    Bound(Rational),
+    /// There is none.
+    Infeasible,
+}
+
+impl Proven {
+    /// The bound, unless the instance is infeasible.
+    pub fn value(&self) -> Option<&Rational> {
+        match self {
+            Self::Bound(value) => Some(value),
+            Self::Infeasible => None,
+        }
+    }
+
+    /// Whether it rules out a solution with this objective.
+    pub fn excludes(&self, objective: &Rational, sense: Sense) -> bool {
+        self.value().is_none_or(|bound| sense.prefers(objective, bound))
+    }
+}
+
+impl fmt::Display for Proven {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bound(value) => write!(f, "the bound {}", value.to_f64()),
+            Self::Infeasible => f.write_str("infeasibility"),
+        }
+    }
+}
+
+/// A statement about all solutions, and what it rests on.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bound {
+    /// The statement.
+    pub proven: Proven,
+    /// What it rests on.
+    pub assurance: Assurance,
+}
+
+impl Bound {
+    /// Joins the two.
+    pub fn new(proven: Proven, assurance: Assurance) -> Self {
+        Self { proven, assurance }
+    }
+}
+
+/// The best verified solution of an instance, and the bounds that no verified solution refutes.
+#[derive(Clone, Debug)]
+pub struct Standing<S> {
+    sense: Sense,
+    precision: Precision,
+    best: Option<Verified<S>>,
+    /// The tightest bound of each assurance.
+    bounds: Vec<Bound>,
+    notes: Vec<String>,
+}
+
+impl<S> Standing<S> {
+    /// Nothing known yet.
+    pub fn new<P: Problem<Solution = S>>(instance: &P) -> Self {
+        let (sense, precision) = (P::SENSE, instance.precision());
+        Self { sense, precision, best: None, bounds: Vec::new(), notes: Vec::new() }
+    }
+
+    /// Keeps a solution if it is the best so far, and says whether it is.
+    pub fn offer(&mut self, solution: Verified<S>) -> bool {
+        let better =
+            self.objective().is_none_or(|best| self.sense.prefers(solution.objective(), best));
+        if better {
+            self.best = Some(solution);
+            for bound in std::mem::take(&mut self.bounds) {
+                self.claim(bound);
+            }
+        }
+        better
+    }
+
+    /// Keeps a bound, unless the best solution refutes it or one as sure is tighter.
+    pub fn claim(&mut self, mut bound: Bound) {
+        if self.precision == Precision::Numeric {
+            bound.assurance = Assurance::Numeric;
+        }
+        if let Some(best) = self.objective().filter(|best| bound.proven.excludes(best, self.sense))
+        {
+            let rounding_error = bound.assurance <= Assurance::Numeric
+                && bound.proven.value().is_some_and(|value| self.precision.meets(best, value));
+            if !rounding_error {
+                let (assurance, proven, best) = (bound.assurance, &bound.proven, best.to_f64());
+                return self.note(format!(
+                    "{proven} (assurance: {assurance}) was dropped: a solution of {best} refutes it"
+                ));
+            }
+            bound.proven = Proven::Bound(best.clone());
+        }
+        match self.bounds.iter().position(|known| known.assurance == bound.assurance) {
+            Some(index) if self.is_tighter(&bound, &self.bounds[index]) => {
+                self.bounds[index] = bound
+            }
+            Some(_) => {}
+            None => self.bounds.push(bound),
+        }
+    }
+
+    fn is_tighter(&self, a: &Bound, b: &Bound) -> bool {
+        b.proven.value().is_some_and(|value| a.proven.excludes(value, self.sense))
+    }
+
+    /// Records something that the user should know, once.
+    pub fn note(&mut self, note: impl Into<String>) {
+        let note = note.into();
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// Why the result is weaker than asked for, and what went wrong on the way.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The best solution.
+    pub fn best(&self) -> Option<&Verified<S>> {
+        self.best.as_ref()
+    }
+
+    /// The objective of the best solution.
+    pub fn objective(&self) -> Option<&Rational> {
+        self.best().map(Verified::objective)
+    }
+
+    /// Whether a statement leaves nothing to search for.
+    pub fn is_settled_by(&self, proven: &Proven) -> bool {
+        match (proven.value(), self.objective()) {
+            (Some(bound), Some(objective)) => self.precision.meets(objective, bound),
+            (bound, objective) => bound.is_none() && objective.is_none(),
+        }
+    }
+
+    /// The surest bound that settles the instance, or else the tightest.
+    pub fn bound(&self) -> Option<&Bound> {
+        let settling = self.bounds.iter().filter(|bound| self.is_settled_by(&bound.proven));
+        settling.max_by_key(|bound| bound.assurance).or_else(|| {
+            self.bounds.iter().reduce(|a, b| {
+                let surer = a.proven == b.proven && b.assurance > a.assurance;
+                if surer || self.is_tighter(b, a) { b } else { a }
+            })
+        })
+    }
+
+    /// What [`Standing::bound`] rests on.
+    pub fn assurance(&self) -> Option<Assurance> {
+        self.bound().map(|bound| bound.assurance)
+    }
+
+    /// The distance between objective and bound, relative to the objective.
+    pub fn gap(&self) -> Option<f64> {
+        let (objective, bound) = (self.objective()?, self.bound()?.proven.value()?);
+        let distance = (objective - bound).abs();
+        Some(if distance.is_zero() { 0.0 } else { distance.to_f64() / objective.to_f64() })
+    }
+
+    /// What is known.
+    pub fn status(&self) -> Status {
+        let settled = self.bound().is_some_and(|bound| self.is_settled_by(&bound.proven));
+        match (settled, self.best.is_some()) {
+            (true, true) => Status::Optimal,
+            (true, false) => Status::Infeasible,
+            (false, true) => Status::Feasible,
+            (false, false) => Status::Unknown,
+        }
+    }
+
+    /// Whether some solution is at least as good as `threshold`, if that is known.
+    pub fn reaches(&self, threshold: &Rational) -> Option<bool> {
+        if self.objective().is_some_and(|best| !self.sense.prefers(threshold, best)) {
+            return Some(true);
+        }
+        self.bound()?.proven.excludes(threshold, self.sense).then_some(false)
+    }
+}

@@ -1,0 +1,237 @@
+//! The rules by which rows are derived.
+//!
+//! Each derived row holds at every feasible point that satisfies the row's open assumptions and,
+//! once `sol` has been used, is better than the best listed solution.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap, HashMap};
+use std::io::BufRead;
+
+use cdnopt_models::linear::Relation;
+use cdnopt_models::{Rational, Sense};
+
+use super::Conclusion;
+use super::row::{Row, Sparse, is_integral, read_sparse};
+use super::statement::Statement;
+use super::tokens::Tokens;
+use crate::ProofError;
+
+/// The indices of the `asm` rows that a row depends on.
+type Assumptions = BTreeSet<usize>;
+
+static NO_ASSUMPTIONS: Assumptions = Assumptions::new();
+
+pub(super) struct Derivations<'a> {
+    statement: &'a Statement,
+    best: Option<&'a Rational>,
+    /// The row that would establish the claim, if the claim needs one.
+    goal: Option<Row>,
+    live: HashMap<usize, (Row, Assumptions)>,
+    /// Last uses, each with its row, the soonest first.
+    expiries: BinaryHeap<Reverse<(usize, usize)>>,
+    /// All zero between combinations.
+    scratch: Vec<Rational>,
+}
+
+impl<'a> Derivations<'a> {
+    pub(super) fn new(
+        statement: &'a Statement,
+        claim: &Conclusion,
+        best: Option<&'a Rational>,
+    ) -> Self {
+        let goal = match claim {
+            Conclusion::Infeasible => {
+                Some(Row { terms: [].into(), relation: Relation::AtLeast, rhs: Rational::ONE })
+            }
+            range => range.ends().0.map(|bound| Row {
+                terms: statement.objective.clone(),
+                relation: no_better(statement.sense),
+                rhs: bound.clone(),
+            }),
+        };
+        let scratch = vec![Rational::ZERO; statement.integer.len()];
+        Self { statement, best, goal, live: HashMap::new(), expiries: BinaryHeap::new(), scratch }
+    }
+
+    pub(super) fn check(mut self, tokens: &mut Tokens<impl BufRead>) -> Result<(), ProofError> {
+        let Statement { constraints, integer, objective, .. } = self.statement;
+        tokens.keyword("DER")?;
+        let mut established =
+            self.goal.is_none() || constraints.iter().any(|row| self.is_goal(row));
+        let mut shortfall = "no row implies the claim".to_owned();
+        for derived in 0..tokens.count()? {
+            let index = constraints.len() + derived;
+            let row = Row::read(tokens, integer.len(), objective)?;
+            let assumptions = self.justify(&row, index, tokens)?;
+            match (self.is_goal(&row), assumptions.first()) {
+                (true, None) => established = true,
+                (true, Some(open)) => {
+                    shortfall = format!("the assumption in row {open} is still open")
+                }
+                (false, _) => {}
+            }
+            self.live.insert(index, (row, assumptions));
+            self.expiries.extend(tokens.count_or("-1")?.map(|last_use| Reverse((last_use, index))));
+            self.free_rows_last_used_by(index);
+        }
+        if established { Ok(()) } else { Err(ProofError::on_line(tokens.line(), "RTP", shortfall)) }
+    }
+
+    fn is_goal(&self, row: &Row) -> bool {
+        self.goal.as_ref().is_some_and(|goal| row.implies(goal))
+    }
+
+    fn free_rows_last_used_by(&mut self, index: usize) {
+        while let Some(&Reverse((_, row))) = self.expiries.peek().filter(|next| next.0.0 <= index) {
+            self.live.remove(&row);
+            self.expiries.pop();
+        }
+    }
+
+    /// Reads the reason for a row and checks it.
+    fn justify(
+        &mut self,
+        row: &Row,
+        index: usize,
+        tokens: &mut Tokens<impl BufRead>,
+    ) -> Result<Assumptions, ProofError> {
+        tokens.keyword("{")?;
+        let line = tokens.line();
+        let (rule, verdict) = match tokens.word()? {
+            "asm" => ("asm", Ok(Assumptions::from([index]))),
+            "sol" => ("sol", self.cut_off(row)),
+            word @ ("lin" | "rnd") => {
+                let rule = if word == "lin" { "lin" } else { "rnd" };
+                let count = tokens.count()?;
+                (rule, self.combine(row, &read_sparse(tokens, count, index)?, rule == "rnd"))
+            }
+            "uns" => {
+                let first = (tokens.index(index)?, tokens.index(index)?);
+                let second = (tokens.index(index)?, tokens.index(index)?);
+                ("uns", self.unsplit(row, first, second))
+            }
+            _ => return Err(tokens.unexpected("`asm`, `lin`, `rnd`, `uns` or `sol`").into()),
+        };
+        tokens.keyword("}")?;
+        verdict.map_err(|cause| ProofError::on_line(line, rule, cause))
+    }
+
+    fn row(&self, index: usize) -> Result<(&Row, &Assumptions), String> {
+        let original = self.statement.constraints.get(index).map(|row| (row, &NO_ASSUMPTIONS));
+        let derived = || self.live.get(&index).map(|(row, assumptions)| (row, assumptions));
+        original.or_else(derived).ok_or_else(|| format!("row {index} is used after its last use"))
+    }
+
+    /// `lin` and `rnd`: a sum of multiples of rows that all point one way, perhaps rounded.
+    fn combine(
+        &mut self,
+        row: &Row,
+        multipliers: &Sparse,
+        round: bool,
+    ) -> Result<Assumptions, String> {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let (mut relation, mut rhs) = (Relation::Equal, Rational::ZERO);
+        let (mut assumptions, mut touched) = (Assumptions::new(), Vec::new());
+        for (index, multiplier) in multipliers.iter() {
+            let (used, open) = self.row(*index)?;
+            let scaled =
+                if multiplier.is_negative() { mirror(used.relation) } else { used.relation };
+            if relation == Relation::Equal {
+                relation = scaled;
+            } else if scaled == mirror(relation) {
+                return Err(format!("the multiplier of row {index} has the wrong sign"));
+            }
+            for (variable, coefficient) in used.terms.iter() {
+                if scratch[*variable].is_zero() {
+                    touched.push(*variable);
+                }
+                scratch[*variable] += multiplier * coefficient;
+            }
+            rhs += multiplier * &used.rhs;
+            assumptions.extend(open);
+        }
+        touched.sort_unstable();
+        let sums = touched.into_iter().map(|index| (index, std::mem::take(&mut scratch[index])));
+        let terms: Sparse = sums.filter(|(_, sum)| !sum.is_zero()).collect();
+        self.scratch = scratch;
+
+        if round {
+            if !is_integral(&terms, &self.statement.integer) {
+                return Err("only whole multiples of integer variables can be rounded".into());
+            }
+            relation = if relation == Relation::Equal { row.relation } else { relation };
+            rhs = match relation {
+                Relation::AtMost => rhs.floor(),
+                Relation::Equal => rhs,
+                Relation::AtLeast => rhs.ceil(),
+            };
+        }
+        if !(Row { terms, relation, rhs }).implies(row) {
+            return Err("the combination does not imply the stated row".into());
+        }
+        Ok(assumptions)
+    }
+
+    /// `uns`: what follows on both sides of a split that leaves out no integer point.
+    /// Each side is a derived row and the assumption that it sheds.
+    fn unsplit(
+        &self,
+        row: &Row,
+        first: (usize, usize),
+        second: (usize, usize),
+    ) -> Result<Assumptions, String> {
+        let (a, b) = (self.row(first.1)?.0, self.row(second.1)?.0);
+        let (below, above) = if a.relation == Relation::AtMost { (a, b) } else { (b, a) };
+        let is_split = (below.relation, above.relation) == (Relation::AtMost, Relation::AtLeast)
+            && below.terms == above.terms
+            && is_integral(&below.terms, &self.statement.integer)
+            && below.rhs.is_integer()
+            && above.rhs == &below.rhs + Rational::ONE;
+        if !is_split {
+            let (a, b) = (first.1, second.1);
+            return Err(format!(
+                "rows {a} and {b} are not a·x ≤ n and a·x ≥ n + 1 in whole numbers"
+            ));
+        }
+        let mut assumptions = Assumptions::new();
+        for (index, shed) in [first, second] {
+            let (side, open) = self.row(index)?;
+            if !side.implies(row) {
+                return Err(format!("row {index} does not imply the stated row"));
+            }
+            assumptions.extend(open.iter().filter(|&&assumption| assumption != shed));
+        }
+        Ok(assumptions)
+    }
+
+    /// `sol`: only points better than the best listed solution matter. That is so only if the
+    /// claim is true of that solution, which the reference checker does not ask.
+    fn cut_off(&self, row: &Row) -> Result<Assumptions, String> {
+        let Statement { objective, sense, integer, .. } = self.statement;
+        let best = self.best.ok_or("no solution is listed")?;
+        let at_best =
+            Row { terms: objective.clone(), relation: Relation::Equal, rhs: best.clone() };
+        if self.goal.is_some() && !self.is_goal(&at_best) {
+            return Err(format!("the listed solution of {best} contradicts the claim"));
+        }
+        let step = Rational::from(i32::from(is_integral(objective, integer)) * sense.sign());
+        let better = Row { relation: mirror(no_better(*sense)), rhs: best - step, ..at_best };
+        if !better.implies(row) {
+            return Err("the row does not follow from improving on the best solution".into());
+        }
+        Ok(Assumptions::new())
+    }
+}
+
+/// How the objective of every solution relates to a bound.
+fn no_better(sense: Sense) -> Relation {
+    if sense == Sense::Minimize { Relation::AtLeast } else { Relation::AtMost }
+}
+
+fn mirror(relation: Relation) -> Relation {
+    match relation {
+        Relation::AtMost => Relation::AtLeast,
+        Relation::Equal => Relation::Equal,
+        Relation::AtLeast => Relation::AtMost,
+    }
+}
