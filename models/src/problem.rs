@@ -148,6 +148,14 @@ impl<'a, S> Formulation<'a, S> {
     where
         P: Problem<Solution = S>,
     {
+        Ok(instance.formulate(Self::resolve(instance, name)?))
+    }
+
+    /// The name that [`Formulation::of`] would build, or its refusal, without building anything.
+    pub fn resolve<'n, P>(instance: &P, name: Option<&'n str>) -> Result<&'n str, InputError>
+    where
+        P: Problem<Solution = S>,
+    {
         let name = name.unwrap_or(P::FORMULATIONS[0]);
         if !P::FORMULATIONS.contains(&name) {
             let known = P::FORMULATIONS.iter().copied();
@@ -160,7 +168,7 @@ impl<'a, S> Formulation<'a, S> {
                  {limit}; `solve --backend auto` and `.json` certificates can do without it"
             )));
         }
-        Ok(instance.formulate(name))
+        Ok(name)
     }
 
     /// Marks the model as a relaxation: it bounds the instance, but its points may decode to

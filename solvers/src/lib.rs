@@ -1,1 +1,28 @@
-//! The solver backends, exact methods and proof writers of cdnopt.
+//! The exact solvers of cdnopt: CBC and Z3 on a problem's formulation, methods that use its
+//! structure, and the writers of proofs.
+//!
+//! Nothing here is trusted. A [`Search`] passes each solution and each certificate to `verify`,
+//! which alone says what is optimal.
+
+mod clp;
+mod deadline;
+mod error;
+mod floats;
+mod method;
+mod options;
+mod outcome;
+mod plain;
+mod search;
+mod solve;
+
+pub mod backend;
+pub mod methods;
+pub mod prover;
+pub mod smt;
+
+pub use deadline::Deadline;
+pub use error::SolveError;
+pub use method::Method;
+pub use options::{Backend, Options, ProofKind};
+pub use outcome::{Certificate, Outcome};
+pub use search::{Event, Search};

@@ -1,0 +1,16 @@
+use cdnopt_models::InputError;
+
+/// Why solving gave no outcome. An infeasible instance or a time limit is an outcome.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The instance or the options do not suit the backend.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// A solver broke down, or gave an answer that the checker refused.
+    #[error("the solver failed: {0}")]
+    Solver(String),
+    /// A temporary file failed.
+    #[error("a temporary file failed: {0}")]
+    Io(#[from] std::io::Error),
+}

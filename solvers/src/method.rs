@@ -1,0 +1,78 @@
+use cdnopt_heuristics::{Failure, Optimizer};
+use cdnopt_models::Problem;
+use cdnopt_verify::Status;
+use cdnopt_verify::certificate::{ArgumentCheck, no_argument};
+
+use crate::{Options, Search, SolveError};
+
+pub(crate) type Step<P> = fn(&mut Search<'_, P>) -> Result<(), SolveError>;
+
+/// How the problem `P` is solved. [`Method::plain`] serves any problem.
+#[derive(Debug)]
+pub struct Method<P: Problem> {
+    pub(crate) start: Step<P>,
+    pub(crate) auto: Step<P>,
+    pub(crate) on_model: Step<P>,
+    pub(crate) check_argument: ArgumentCheck<P>,
+}
+
+impl<P: Problem> Clone for Method<P> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<P: Problem> Copy for Method<P> {}
+
+impl<P: Problem> Method<P> {
+    /// Solves the linear model, and no more.
+    pub const fn plain() -> Self {
+        Self {
+            start: |_| Ok(()),
+            auto: |search| search.solve_model(),
+            on_model: |search| search.solve_model(),
+            check_argument: no_argument,
+        }
+    }
+
+    /// Sets a quick first step for every backend, which offers a solution to start from.
+    #[must_use]
+    pub const fn with_start(self, start: Step<P>) -> Self {
+        Self { start, ..self }
+    }
+
+    /// Sets what [`Backend::Auto`](crate::Backend::Auto) runs. It may call [`Search::solve_model`].
+    #[must_use]
+    pub const fn with_auto(self, auto: Step<P>) -> Self {
+        Self { auto, ..self }
+    }
+
+    /// Sets what a named backend runs, where one pass over the linear model is not enough.
+    #[must_use]
+    pub const fn with_model_solver(self, on_model: Step<P>) -> Self {
+        Self { on_model, ..self }
+    }
+
+    /// Names the checker in `verify` for the arguments given to [`Search::certify`].
+    #[must_use]
+    pub const fn with_argument(self, check_argument: ArgumentCheck<P>) -> Self {
+        Self { check_argument, ..self }
+    }
+
+    /// The checker of this problem's arguments.
+    pub fn argument_check(&self) -> ArgumentCheck<P> {
+        self.check_argument
+    }
+}
+
+impl<P: Problem> Optimizer<P> for Method<P> {
+    fn optimum(&self, instance: &P) -> Result<P::Solution, Failure> {
+        let outcome = self.solve(instance, &Options::new());
+        let outcome = outcome.map_err(|error| Failure::Optimizer(error.to_string()))?;
+        match (outcome.status(), outcome.best()) {
+            (_, Some(best)) => Ok(best.solution().clone()),
+            (Status::Infeasible, _) => Err(Failure::NoSolution("the relaxation has none".into())),
+            _ => Err(Failure::Optimizer("it found no solution".into())),
+        }
+    }
+}

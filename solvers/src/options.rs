@@ -1,0 +1,89 @@
+use std::time::Duration;
+
+use cdnopt_models::Rational;
+use serde::{Deserialize, Serialize};
+
+/// What solves an instance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Backend {
+    /// The method that uses the problem's structure.
+    #[default]
+    Auto,
+    /// CBC on the linear model, in floating point.
+    Cbc,
+    /// Z3 on the linear model, in exact arithmetic.
+    Z3,
+}
+
+/// The format of a certificate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ProofKind {
+    /// VIPR 1.0, about the linear model.
+    Vipr,
+    /// The project's own: a short argument where the problem has one, else VIPR in an envelope.
+    Json,
+}
+
+/// How to solve. By default: automatically, to optimality, with no time limit.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Options {
+    pub(crate) backend: Backend,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) gap: f64,
+    pub(crate) formulation: Option<String>,
+    pub(crate) proof: Option<ProofKind>,
+    pub(crate) threshold: Option<Rational>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the backend.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Stops after this long with the best solution and bound. In a library call a solver may
+    /// overrun it; the command line, which solves in a child process, does not.
+    #[must_use]
+    pub fn with_time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
+        Self { time_limit: limit.into(), ..self }
+    }
+
+    /// Stops once the bound is within this fraction of the objective.
+    #[must_use]
+    pub fn with_gap(self, gap: f64) -> Self {
+        Self { gap: gap.max(0.0), ..self }
+    }
+
+    /// Solves the linear model of this name, in place of the problem's own method.
+    #[must_use]
+    pub fn with_formulation(self, name: impl Into<String>) -> Self {
+        Self { formulation: Some(name.into()), ..self }
+    }
+
+    /// Asks for a certificate.
+    #[must_use]
+    pub fn with_proof(self, kind: ProofKind) -> Self {
+        Self { proof: Some(kind), ..self }
+    }
+
+    /// Only decides whether some solution is at least this good.
+    #[must_use]
+    pub fn deciding(self, threshold: Rational) -> Self {
+        Self { threshold: Some(threshold), ..self }
+    }
+
+    /// The time limit.
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.time_limit
+    }
+}

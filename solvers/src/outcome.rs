@@ -1,0 +1,74 @@
+use std::io::{self, Read, Write};
+use std::ops::Deref;
+
+use cdnopt_models::Problem;
+use cdnopt_verify::{Proven, Standing, certificate};
+
+use crate::ProofKind;
+use crate::prover::Vipr;
+
+/// The result of solving. It dereferences to the [`Standing`]: status, solution and bound.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome<S> {
+    /// What is known.
+    pub standing: Standing<S>,
+    /// When deciding a threshold: whether some solution reaches it, if that was found out.
+    pub answer: Option<bool>,
+    /// The certificate that was asked for, if one was found.
+    pub certificate: Option<Certificate>,
+}
+
+impl<S> Deref for Outcome<S> {
+    type Target = Standing<S>;
+
+    fn deref(&self) -> &Standing<S> {
+        &self.standing
+    }
+}
+
+/// A certificate that `verify` has accepted.
+#[derive(Debug)]
+pub struct Certificate {
+    proves: Proven,
+    body: Body,
+}
+
+#[derive(Debug)]
+enum Body {
+    Json(String),
+    Vipr(Vipr),
+}
+
+impl Certificate {
+    pub(crate) fn json(proves: Proven, text: String) -> Self {
+        Self { proves, body: Body::Json(text) }
+    }
+
+    pub(crate) fn vipr<P: Problem>(
+        proves: Proven,
+        mut proof: Vipr,
+        kind: ProofKind,
+    ) -> io::Result<Self> {
+        if kind == ProofKind::Vipr {
+            return Ok(Self { proves, body: Body::Vipr(proof) });
+        }
+        let mut text = String::new();
+        proof.reader()?.read_to_string(&mut text)?;
+        let text = certificate::with_vipr::<P>(&proves, &text);
+        Ok(Self::json(proves, text))
+    }
+
+    /// What it proves.
+    pub fn proves(&self) -> &Proven {
+        &self.proves
+    }
+
+    /// Writes it in the format that was asked for.
+    pub fn write_to(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        match &mut self.body {
+            Body::Json(text) => out.write_all(text.as_bytes()),
+            Body::Vipr(proof) => io::copy(&mut proof.reader()?, out).map(drop),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Solving and proving a problem's linear model.
+
+use cdnopt_models::linear::{Model, sum};
+use cdnopt_models::{Formulation, Precision, Problem, Rational, Sense};
+use cdnopt_verify::{Assurance, Proven, vipr};
+
+use crate::backend::{Cbc, Finish, ModelSolver, Report, Request, Z3};
+use crate::prover::{self, Goal};
+use crate::{Backend, Certificate, Search, SolveError};
+
+/// Up to this many coefficients the prover is tried first: on such models it is as quick as CBC's
+/// start-up, and its answer is certified.
+const SMALL_MODEL: usize = 5_000;
+const QUICK_NODES: usize = 200;
+
+impl<P: Problem> Search<'_, P> {
+    /// Solves the linear model on the backend that was asked for. The automatic one has the
+    /// prover take over wherever CBC's word is not enough.
+    pub fn solve_model(&mut self) -> Result<(), SolveError> {
+        let mut formulation =
+            Formulation::of(self.instance(), self.options.formulation.as_deref())?;
+        let deciding = self.options.threshold.is_some();
+        if let Some(threshold) = &self.options.threshold {
+            require_threshold(&mut formulation.model, threshold);
+        }
+        let can_prove = !deciding && self.instance().precision() != Precision::Numeric;
+        match self.backend() {
+            Backend::Z3 => return self.run_backend(&Z3, &formulation),
+            Backend::Auto if deciding && is_boolean(&formulation.model) => {
+                return self.run_backend(&Z3, &formulation);
+            }
+            Backend::Auto if can_prove => {}
+            _ => return self.run_backend(&Cbc, &formulation),
+        }
+        let entries: usize = formulation.model.rows().iter().map(|row| row.terms.len()).sum();
+        if entries <= SMALL_MODEL {
+            self.run_prover(&formulation, QUICK_NODES)?;
+        }
+        if !self.should_stop() {
+            self.run_backend(&Cbc, &formulation)?;
+        }
+        if !self.should_stop() && !formulation.is_relaxed() {
+            self.run_prover(&formulation, usize::MAX)?;
+        }
+        Ok(())
+    }
+
+    /// Derives a VIPR proof of the best solution, where the model allows one.
+    pub(crate) fn prove_model(&mut self) -> Result<(), SolveError> {
+        match Formulation::of(self.instance(), self.options.formulation.as_deref()) {
+            Ok(formulation) if formulation.is_relaxed() => {}
+            Ok(formulation) => self.run_prover(&formulation, usize::MAX)?,
+            Err(too_large) => self.note(format!("no VIPR proof was tried: {too_large}")),
+        }
+        Ok(())
+    }
+
+    fn start_point(&self, formulation: &Formulation<'_, P::Solution>) -> Option<Vec<Rational>> {
+        let point = formulation.encode(self.standing().best()?.solution());
+        formulation.model.violated_by(&point).is_none().then_some(point)
+    }
+
+    fn run_backend(
+        &mut self,
+        solver: &dyn ModelSolver,
+        formulation: &Formulation<'_, P::Solution>,
+    ) -> Result<(), SolveError> {
+        self.stage(solver.name());
+        let start = self.start_point(formulation);
+        // Leave time to decode and check what the solver returns.
+        let mut request = Request::new(self.deadline().share(0.9));
+        (request.gap, request.start) = (self.gap(), start.as_deref());
+        request.any_point = self.options.threshold.is_some();
+        let mut refusal = None;
+        let report = solver.solve(&formulation.model, &request, &mut |point| {
+            refusal = self.offer(formulation.decode(point)).err();
+        })?;
+        if let Some(violations) = refusal.filter(|_| !formulation.is_relaxed()) {
+            let name = solver.name();
+            self.note(format!("the solution of {name} fails the exact check: {violations}"));
+        }
+        if !request.any_point {
+            self.record_report(&report, solver.assurance());
+        }
+        self.out_of_reach = request.any_point && report.finish == Finish::Infeasible;
+        Ok(())
+    }
+
+    /// Turns a solver's report into a bound. Its "optimal" settles a discrete instance only if
+    /// the checked solution has the value that it reports, and it can tell the costs apart.
+    fn record_report(&mut self, report: &Report, assurance: Assurance) {
+        if report.finish == Finish::Infeasible {
+            return self.record(Proven::Infeasible, assurance);
+        }
+        let Some(bound) = &report.bound else { return };
+        let is_met = |objective: &&Rational| (*objective - bound).abs() <= report.accuracy;
+        let met = self.standing().objective().filter(is_met).cloned();
+        let cautious = bound - &report.accuracy * Rational::from(P::SENSE.sign());
+        let bound = match met.filter(|_| report.finish == Finish::Optimal) {
+            Some(objective) if report.tells_costs_apart => objective,
+            _ => cautious.max(Rational::ZERO),
+        };
+        self.record(Proven::Bound(bound), assurance);
+        if report.finish == Finish::Optimal && !report.tells_costs_apart && !self.is_settled() {
+            self.note("the costs differ by less than floating point can tell apart");
+        }
+    }
+
+    fn run_prover(
+        &mut self,
+        formulation: &Formulation<'_, P::Solution>,
+        nodes: usize,
+    ) -> Result<(), SolveError> {
+        self.stage("proving");
+        // Half the slack, so that the bound is within it whichever end it is measured from.
+        let slack = self.instance().precision().slack() / Rational::from(2);
+        let slack = slack.max(Rational::from_digits(self.gap() * 0.999, 6).unwrap_or_default());
+        // Checking takes no longer than proving, and must fit in too.
+        let goal = Goal::new(self.deadline().share(0.6)).with_slack(slack).with_nodes(nodes);
+        let goal = goal.with_start(self.start_point(formulation));
+        let model = &formulation.model;
+        let mut proof = prover::prove(model, goal, &mut |point| {
+            let solution = formulation.decode(point);
+            self.offer(solution.clone()).ok().map(|_| formulation.encode(&solution))
+        })?;
+        if proof.was_cut_short() && nodes < usize::MAX {
+            return Ok(());
+        }
+        if proof.was_cut_short() {
+            self.note("the time limit stopped the proof");
+        }
+        self.stage("checking the proof");
+        let proven = vipr::check_model(model, proof.reader()?)
+            .map_err(|error| SolveError::Solver(format!("its proof was refused: {error}")))?;
+        match self.options.proof {
+            Some(kind) => self.keep(Certificate::vipr::<P>(proven, proof, kind)?),
+            None => self.record(proven, Assurance::Certificate),
+        }
+        Ok(())
+    }
+}
+
+fn require_threshold(model: &mut Model, threshold: &Rational) {
+    let objective = sum(model.objective().iter().map(|(var, cost)| *var * cost));
+    let constraint = match model.sense() {
+        Sense::Minimize => objective.at_most(threshold),
+        Sense::Maximize => objective.at_least(threshold),
+    };
+    model.require("threshold", constraint);
+}
+
+/// Whether the model is a satisfiability problem, on which clause learning beats branching.
+fn is_boolean(model: &Model) -> bool {
+    model.variables().iter().all(|v| v.integer && &v.upper - &v.lower <= Rational::ONE)
+}

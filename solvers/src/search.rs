@@ -1,0 +1,175 @@
+//! The state of one solve, through which every method reports.
+
+use cdnopt_heuristics::{Context, Heuristic};
+use cdnopt_models::json::Node;
+use cdnopt_models::{Problem, Rational, Violations};
+use cdnopt_verify::{Assurance, Bound, Proven, Standing, Verified, certificate};
+use serde::Serialize;
+
+use crate::{Backend, Certificate, Deadline, Method, Options, Outcome, ProofKind, SolveError};
+
+/// Progress of a solve.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event<'a, S> {
+    /// A better solution.
+    Solution(&'a Verified<S>),
+    /// A bound.
+    Bound(&'a Bound),
+    /// What is being done now.
+    Stage(&'a str),
+}
+
+/// An instance being solved: the limits, and the best that is known.
+pub struct Search<'a, P: Problem> {
+    instance: &'a P,
+    method: &'a Method<P>,
+    pub(crate) options: &'a Options,
+    deadline: Deadline,
+    standing: Standing<P::Solution>,
+    pub(crate) certificate: Option<Certificate>,
+    /// A backend found that no solution reaches the threshold.
+    pub(crate) out_of_reach: bool,
+    observer: &'a mut dyn FnMut(Event<'_, P::Solution>),
+}
+
+impl<'a, P: Problem> Search<'a, P> {
+    pub(crate) fn new(
+        instance: &'a P,
+        method: &'a Method<P>,
+        options: &'a Options,
+        observer: &'a mut dyn FnMut(Event<'_, P::Solution>),
+    ) -> Self {
+        let (deadline, standing) = (Deadline::after(options.time_limit), Standing::new(instance));
+        let (certificate, out_of_reach) = (None, false);
+        Self { instance, method, options, deadline, standing, certificate, out_of_reach, observer }
+    }
+
+    /// The instance.
+    pub fn instance(&self) -> &'a P {
+        self.instance
+    }
+
+    /// The backend that was asked for.
+    pub fn backend(&self) -> Backend {
+        self.options.backend
+    }
+
+    /// When to stop.
+    pub fn deadline(&self) -> Deadline {
+        self.deadline
+    }
+
+    /// The relative gap at which to stop; 0 asks for the optimum.
+    pub fn gap(&self) -> f64 {
+        self.options.gap
+    }
+
+    /// Whether a [`Search::certify`] argument would be written out.
+    pub fn wants_argument(&self) -> bool {
+        self.options.proof == Some(ProofKind::Json)
+    }
+
+    /// The best solution and bound so far.
+    pub fn standing(&self) -> &Standing<P::Solution> {
+        &self.standing
+    }
+
+    /// Whether what was asked for is known: the optimum, the gap or the decision.
+    pub fn is_settled(&self) -> bool {
+        self.answer().is_some()
+            || self.standing.bound().is_some_and(|bound| self.is_settled_by(&bound.proven))
+    }
+
+    /// Whether a bound would meet the best solution, or come within the gap of it.
+    pub fn is_settled_by(&self, proven: &Proven) -> bool {
+        let within_gap = |(objective, bound): (&Rational, &Rational)| {
+            self.gap() > 0.0
+                && (objective - bound).abs().to_f64() <= self.gap() * objective.to_f64()
+        };
+        self.standing.is_settled_by(proven)
+            || self.standing.objective().zip(proven.value()).is_some_and(within_gap)
+    }
+
+    /// Whether the search is settled or out of time.
+    pub fn should_stop(&self) -> bool {
+        self.is_settled() || self.deadline.has_passed()
+    }
+
+    fn answer(&self) -> Option<bool> {
+        let threshold = self.options.threshold.as_ref()?;
+        self.standing.reaches(threshold).or(self.out_of_reach.then_some(false))
+    }
+
+    /// Checks a solution exactly, keeps it if it is the best so far, and says whether it is.
+    pub fn offer(&mut self, solution: P::Solution) -> Result<bool, Violations> {
+        let verified = cdnopt_verify::check(self.instance, solution, &Rational::ZERO)?;
+        let better = self.standing.offer(verified);
+        if let Some(best) = self.standing.best().filter(|_| better) {
+            (self.observer)(Event::Solution(best));
+        }
+        Ok(better)
+    }
+
+    /// Offers the answer of a heuristic, if it has one.
+    pub fn offer_heuristic(&mut self, heuristic: &Heuristic<P>) -> Result<(), SolveError> {
+        if let Ok(answer) = heuristic.run(self.instance, &Context::new(0))
+            && let Err(violations) = self.offer(answer.solution)
+        {
+            self.note(format!("`{}` gave an infeasible start: {violations}", heuristic.name));
+        }
+        Ok(())
+    }
+
+    /// Records a bound that rests on floating-point arithmetic.
+    pub fn claim(&mut self, proven: Proven) {
+        self.record(proven, Assurance::Solver);
+    }
+
+    pub(crate) fn record(&mut self, proven: Proven, assurance: Assurance) {
+        self.standing.claim(Bound::new(proven, assurance));
+        if let Some(bound) = self.standing.bound() {
+            (self.observer)(Event::Bound(bound));
+        }
+    }
+
+    /// Has `verify` check an argument from its JSON text, and records what it proves.
+    pub fn certify(&mut self, argument: &impl Serialize) -> Result<Proven, SolveError> {
+        let refused =
+            |cause: String| SolveError::Solver(format!("its argument was refused: {cause}"));
+        let text = serde_json::to_string(argument).map_err(|error| refused(error.to_string()))?;
+        let node = Node::parse(&text).map_err(|error| refused(error.to_string()))?;
+        let proven = (self.method.check_argument)(self.instance, node);
+        let proven = proven.map_err(|error| refused(error.to_string()))?;
+        if self.wants_argument() {
+            let text = certificate::with_argument::<P>(&proven, argument);
+            self.keep(Certificate::json(proven.clone(), text));
+        } else {
+            self.record(proven.clone(), Assurance::Certificate);
+        }
+        Ok(proven)
+    }
+
+    /// Records what a certificate proves, and keeps it if it is the strongest so far.
+    pub(crate) fn keep(&mut self, certificate: Certificate) {
+        self.record(certificate.proves().clone(), Assurance::Certificate);
+        let beats = |value: &Rational| certificate.proves().excludes(value, P::SENSE);
+        if self.certificate.as_ref().is_none_or(|held| held.proves().value().is_some_and(beats)) {
+            self.certificate = Some(certificate);
+        }
+    }
+
+    /// Tells the user what is being done now.
+    pub fn stage(&mut self, stage: &str) {
+        (self.observer)(Event::Stage(stage));
+    }
+
+    /// Records something that the user should know of the result.
+    pub fn note(&mut self, note: impl Into<String>) {
+        self.standing.note(note);
+    }
+
+    pub(crate) fn finish(self) -> Outcome<P::Solution> {
+        Outcome { answer: self.answer(), standing: self.standing, certificate: self.certificate }
+    }
+}

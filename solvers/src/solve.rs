@@ -1,0 +1,107 @@
+//! The order of the steps of a solve.
+
+use cdnopt_models::{Formulation, InputError, Precision, Problem};
+use cdnopt_verify::Status;
+
+use crate::{Backend, Event, Method, Options, Outcome, ProofKind, Search, SolveError};
+
+impl<P: Problem> Method<P> {
+    /// Solves an instance. Every solution in the outcome has passed the exact check.
+    pub fn solve(
+        &self,
+        instance: &P,
+        options: &Options,
+    ) -> Result<Outcome<P::Solution>, SolveError> {
+        self.solve_observed(instance, options, &mut |_| {})
+    }
+
+    /// Solves an instance, and reports each step forward to `observer`.
+    pub fn solve_observed(
+        &self,
+        instance: &P,
+        options: &Options,
+        observer: &mut dyn FnMut(Event<'_, P::Solution>),
+    ) -> Result<Outcome<P::Solution>, SolveError> {
+        check_options(instance, options)?;
+        let mut search = Search::new(instance, self, options, observer);
+        let is_auto = options.backend == Backend::Auto && options.formulation.is_none();
+        (self.start)(&mut search)?;
+        if !search.should_stop() {
+            (if is_auto { self.auto } else { self.on_model })(&mut search)?;
+        }
+        if options.proof.is_some() {
+            if search.wants_argument() && !is_auto && needs_proof(&search) {
+                argue(self, &mut search)?;
+            }
+            if needs_proof(&search) {
+                search.prove_model()?;
+            }
+            explain_weak_proof(&mut search);
+        }
+        Ok(search.finish())
+    }
+}
+
+/// Refuses what cannot be done before any time is spent.
+fn check_options<P: Problem>(instance: &P, options: &Options) -> Result<(), InputError> {
+    if options.proof.is_some() && instance.precision() == Precision::Numeric {
+        let cause =
+            format!("the costs of `{}` are not rational, so it has no certificates", P::NAME);
+        return Err(InputError::new(cause));
+    }
+    let name = options.formulation.as_deref();
+    if options.proof == Some(ProofKind::Vipr) {
+        if Formulation::of(instance, name)?.is_relaxed() {
+            let cause = "this instance is not linear, so it has no VIPR proof; ask for a .json one";
+            return Err(InputError::new(cause));
+        }
+    } else if options.backend != Backend::Auto || name.is_some() {
+        Formulation::<P::Solution>::resolve(instance, name)?;
+    }
+    Ok(())
+}
+
+/// Runs the problem's own method for its argument alone. It starts without the backend's bound,
+/// at which it would stop at once.
+fn argue<P: Problem>(method: &Method<P>, search: &mut Search<'_, P>) -> Result<(), SolveError> {
+    let options = Options { backend: Backend::Auto, ..search.options.clone() };
+    let options = options.with_time_limit(search.deadline().remaining());
+    let mut ignore = |_: Event<'_, P::Solution>| {};
+    let mut second = Search::new(search.instance(), method, &options, &mut ignore);
+    share_best(search, &mut second);
+    (method.auto)(&mut second)?;
+    share_best(&second, search);
+    if let Some(certificate) = second.certificate {
+        search.keep(certificate);
+    }
+    Ok(())
+}
+
+fn share_best<P: Problem>(from: &Search<'_, P>, to: &mut Search<'_, P>) {
+    if let Some(best) = from.standing().best() {
+        // It passed this very check already.
+        let _ = to.offer(best.solution().clone());
+    }
+}
+
+fn is_certified<P: Problem>(search: &Search<'_, P>) -> bool {
+    search.certificate.as_ref().is_some_and(|held| search.is_settled_by(held.proves()))
+}
+
+fn needs_proof<P: Problem>(search: &Search<'_, P>) -> bool {
+    !is_certified(search) && !search.deadline().has_passed()
+}
+
+fn explain_weak_proof<P: Problem>(search: &mut Search<'_, P>) {
+    if is_certified(search) {
+        return;
+    }
+    let why = if search.deadline().has_passed() { "ran out of time" } else { "fell short" };
+    let settled = matches!(search.standing().status(), Status::Optimal | Status::Infeasible);
+    let assurance = if settled { ", so the result keeps its weaker assurance" } else { "" };
+    let proved = match &search.certificate {
+        Some(held) => format!("the certificate proves only {}", held.proves()),
+        None => "there is no certificate".into(),
+    };
+    search.note(format!("the proof {why}{assurance}; {proved}"));
+}
