@@ -4,7 +4,7 @@ use cdnopt_models::boxes::KpuflpData;
 use cdnopt_models::validate::{self, quote};
 use cdnopt_models::{InputError, Rational, limits};
 
-use crate::table::{DecimalMark, Row, Separator, Table, is_number};
+use crate::table::{DecimalMark, Row, Separator, Table, is_blank, is_number};
 use crate::topology::read::edge_list;
 
 /// Whether a table has the header of an edge list, which no `k` makes a matrix.
@@ -44,46 +44,29 @@ struct Layout {
 impl Layout {
     fn of(table: &Table<'_>) -> Result<Self, InputError> {
         let sample = table.sample();
-        let width = sample.last().map_or(0, Row::width);
-        let is_heading = |row: &&Row| {
-            let texts =
-                row.cells().skip(usize::from(width > 1)).filter(|cell| !is_number(cell)).count();
-            (row.is_lone_cell() && !is_number(row.cell(row.width() - 1)))
-                || 2 * texts >= row.width()
-        };
-        let mut above = sample.iter().take_while(is_heading).count();
-        if above == sample.len() {
+        let mut above = sample.iter().take_while(|row| is_heading(row)).count();
+        let Some((first, rest)) = sample[above..].split_first() else {
             return Err(InputError::new(
                 "no rows of distances were found; if the file is no distance matrix, name its \
                  format with --input-format",
             ));
-        }
-        // Numbered boxes, as pandas writes them, differ from distances only by the corner cell.
-        let (first, rest) = (&sample[above], &sample[above + 1..]);
-        let numbered = !rest.is_empty()
-            && (first.cell(0).is_empty()
-                || (!is_number(first.cell(0))
-                    && counts_up(first.cells().skip(1))
-                    && rest.iter().all(|row| is_number(row.cell(0)))));
+        };
+        let numbered = numbers_boxes(first, rest);
         above += usize::from(numbered);
-        let (header, body) = (above.checked_sub(1).map(|row| &sample[row]), &sample[above..]);
+        let body = &sample[above..];
         let width = body[0].width();
-        let named = 2 * body.iter().filter(|row| !is_number(row.cell(0))).count() > body.len();
-        let has_corner = header.is_some_and(|header| {
-            (header.width() == width && is_corner(header.cell(0)))
-                || (header.width() + 1 == width && width > 2)
-        });
-        let left = usize::from(width > 1 && (named || numbered || has_corner));
-        if let Some(header) =
-            header.filter(|header| header.width() > width && table.separator() != Separator::Spaces)
+        let header = sample[..above].last().cloned().or_else(|| table.commented_header());
+        if let Some(header) = &header
+            && header.width() > width
+            && table.separator() != Separator::Spaces
         {
-            let cause = format!(
-                "the row has {width} cells, but the header has {}; fill it",
-                header.width()
-            );
+            let headings = header.width();
+            let cause =
+                format!("the row has {width} cells, but the header has {headings}; fill it");
             return Err(body[0].error(cause));
         }
-        Ok(Self { above, left, width })
+        let named = numbered || names_clients(header.as_ref(), body);
+        Ok(Self { above, left: usize::from(named && width > 1), width })
     }
 
     /// Counts before reading, so that a table past the limit costs no memory.
@@ -138,6 +121,10 @@ impl Layout {
         let body = &table.sample()[self.above..];
         let row = self.above == 0 && counts_up(body[0].cells().skip(self.left));
         let column = self.left == 0 && counts_up(body.iter().map(|row| row.cell(0)));
+        let headers = table.sample()[..self.above].iter().filter(|row| row.width() == self.width);
+        let skipped = headers
+            .skip(1)
+            .map(|row| format!("line {} is taken as a second header, not as a client", row.line));
         [(row, "row", "boxes"), (column, "column", "clients")]
             .into_iter()
             .filter(|&(doubtful, ..)| doubtful && !between_boxes)
@@ -146,8 +133,39 @@ impl Layout {
                     "the first {part} is read as distances; if it numbers the {things}, remove it"
                 )
             })
+            .chain(skipped)
             .collect()
     }
+}
+
+/// Whether a row is a title, or names the boxes.
+fn is_heading(row: &Row) -> bool {
+    let is_text = |cell: &&str| !is_number(cell) && !is_blank(cell) && cell.parse::<f64>().is_err();
+    let texts = row.cells().skip(usize::from(row.width() > 1)).filter(is_text).count();
+    !is_number(row.cell(0)) && (2 * texts >= row.width() || (row.is_lone_cell() && texts > 0))
+}
+
+/// Whether a row has a corner cell and then a number for each box, as pandas writes it.
+fn numbers_boxes(first: &Row, rest: &[Row]) -> bool {
+    let (numbers, clients) = (first.cells().skip(1), rest.iter().map(|row| row.cell(0)));
+    let has_corner = first.cell(0).is_empty() || is_corner(first.cell(0));
+    let all_named = first.cell(0).is_empty() && !clients.clone().any(is_number);
+    has_corner
+        && !rest.is_empty()
+        && (counts_up(numbers.clone()) || all_named || numbers.eq(clients))
+}
+
+/// Whether the first column holds names or numbers of clients.
+fn names_clients(header: Option<&Row>, body: &[Row]) -> bool {
+    let (column, width) = (body.iter().map(|row| row.cell(0)), body[0].width());
+    let names = column.clone().filter(|cell| !is_number(cell) && !is_blank(cell)).count();
+    // R gives the column of names no heading.
+    let is_marked = |header: &Row| match width.checked_sub(header.width()) {
+        Some(0) => is_corner(header.cell(0)),
+        Some(1) => width > 2 && counts_up(column.clone()),
+        _ => false,
+    };
+    2 * names > body.len() || header.is_some_and(is_marked)
 }
 
 /// Whether cells read 0, 1, 2, ... or 1, 2, 3, ...

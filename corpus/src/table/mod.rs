@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use cdnopt_models::InputError;
 use csv::{ReaderBuilder, StringRecord};
 
-pub(crate) use numbers::{DecimalMark, is_number};
+pub(crate) use numbers::{DecimalMark, is_blank, is_number};
 pub(crate) use separator::Separator;
 
 use crate::scan;
@@ -20,6 +20,7 @@ const SAMPLE_ROWS: usize = 200;
 const LONGEST_LINE: usize = 4 << 20;
 
 /// A row that is not blank, without the empty cells at its end.
+#[derive(Clone)]
 pub(crate) struct Row {
     pub(crate) line: usize,
     cells: StringRecord,
@@ -106,6 +107,20 @@ impl<'a> Table<'a> {
         scan::lines(&self.text).map(|(_, line)| line).take_while(|line| is_comment(line))
     }
 
+    /// The last opening comment as a row without its `#`, if it is as wide as the table. NumPy
+    /// writes its headers so.
+    pub(crate) fn commented_header(&self) -> Option<Row> {
+        let (line, text) = scan::lines(&self.text).take_while(|(_, it)| is_comment(it)).last()?;
+        let cells = text[1..].split(char::from(self.separator.byte())).map(bare);
+        let row = Row { line, cells: cells.filter(|cell| self.counts(cell)).collect() };
+        self.sample.iter().any(|other| other.width() == row.width()).then_some(row)
+    }
+
+    /// A run of spaces separates no empty cells.
+    fn counts(&self, cell: &str) -> bool {
+        self.separator != Separator::Spaces || !cell.is_empty()
+    }
+
     pub(crate) fn rows(&self) -> impl Iterator<Item = Result<Row, InputError>> {
         let mut reader = ReaderBuilder::new()
             .has_headers(false)
@@ -155,10 +170,7 @@ impl<'a> Table<'a> {
             return Ok(None);
         }
         let mut cells = StringRecord::with_capacity(record.as_slice().len(), record.len());
-        let kept = record
-            .iter()
-            .map(bare)
-            .filter(|cell| self.separator != Separator::Spaces || !cell.is_empty());
+        let kept = record.iter().map(bare).filter(|cell| self.counts(cell));
         for (column, cell) in kept.enumerate() {
             if column >= self.margin {
                 cells.push_field(cell);

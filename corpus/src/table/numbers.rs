@@ -101,3 +101,9 @@ pub(crate) fn is_number(cell: &str) -> bool {
         && !cell.ends_with(',')
         && (DecimalMark::Point.read(cell).is_ok() || DecimalMark::Comma.read(cell).is_ok())
 }
+
+/// Whether a value is one of the ways to say that there is none.
+pub(crate) fn is_blank(value: &str) -> bool {
+    const BLANKS: &[&str] = &["", "-", "na", "n/a", "#n/a", "nan", "none", "null"];
+    BLANKS.iter().any(|blank| value.eq_ignore_ascii_case(blank))
+}

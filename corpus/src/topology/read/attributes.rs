@@ -2,7 +2,8 @@
 
 use cdnopt_models::InputError;
 
-use super::units::{BANDWIDTH, DELAY, float, is_blank, plain_name};
+use super::units::{BANDWIDTH, DELAY, float, plain_name};
+use crate::table::is_blank;
 use crate::topology::builder::Builder;
 use crate::topology::{Link, Node, Position};
 

@@ -81,7 +81,7 @@ pub(super) fn read(text: &str) -> Result<Builder, InputError> {
     }
     let mut builder = Builder::of_links();
     let layout = match header(&table) {
-        Some((row, ends)) => Layout::headed(&table, row, ends, &mut builder),
+        Some(header) => Layout::headed(&table, &header, &mut builder),
         None => Layout::bare(&table, &mut builder),
     };
     for row in table.rows().skip(layout.above) {
@@ -90,21 +90,33 @@ pub(super) fn read(text: &str) -> Result<Builder, InputError> {
     Ok(builder)
 }
 
-/// The row of the header, and the columns of the two ends.
-fn header(table: &Table<'_>) -> Option<(usize, [usize; 2])> {
-    table.sample().iter().take(MOST_TITLES).enumerate().find_map(|(position, row)| {
-        let names: Vec<String> = row.cells().map(plain_name).collect();
-        let short = |name: &String| {
-            ["node", "router", "id"].iter().fold(name.clone(), |name, word| name.replace(word, ""))
-        };
-        let names: Vec<String> = names.iter().map(short).collect();
-        let column = |heading: &str| names.iter().position(|name| name == heading);
-        let mut ends = HEADINGS.iter().filter_map(|[from, to]| Some([column(from)?, column(to)?]));
-        // A sentence such as "Links from A to B" is a title.
-        let is_title = table.separator() == Separator::Spaces
-            && table.sample().last().is_some_and(|last| last.width() < row.width());
-        ends.next().filter(|_| !is_title).map(|ends| (position, ends))
+/// A row of headings among which are those of the two ends.
+struct Header {
+    row: Row,
+    /// The rows above the links, this one included unless it is a comment.
+    above: usize,
+    ends: [usize; 2],
+}
+
+fn header(table: &Table<'_>) -> Option<Header> {
+    let width = table.sample().last()?.width();
+    // A sentence such as "Links from A to B" is a title.
+    let fits = |row: &Row| table.separator() != Separator::Spaces || row.width() <= width;
+    let rows = table.sample().iter().take(MOST_TITLES).cloned().zip(1..);
+    let mut candidates = rows.chain(table.commented_header().map(|row| (row, 0)));
+    candidates.find_map(|(row, above)| {
+        let ends = ends_of(&row).filter(|_| fits(&row))?;
+        Some(Header { row, above, ends })
     })
+}
+
+fn ends_of(headings: &Row) -> Option<[usize; 2]> {
+    let short = |name| {
+        ["node", "router", "id"].iter().fold(plain_name(name), |name, word| name.replace(word, ""))
+    };
+    let names: Vec<String> = headings.cells().map(short).collect();
+    let column = |heading: &str| names.iter().position(|name| name == heading);
+    HEADINGS.iter().find_map(|[from, to]| Some([column(from)?, column(to)?]))
 }
 
 /// A column of delays or bandwidths.
@@ -116,11 +128,11 @@ struct Column {
 }
 
 impl Column {
-    fn find(table: &Table<'_>, header: usize, quantity: &'static Quantity) -> Option<Self> {
-        let mut headings = table.sample()[header].cells().enumerate();
+    fn find(table: &Table<'_>, header: &Header, quantity: &'static Quantity) -> Option<Self> {
+        let mut headings = header.row.cells().enumerate();
         let (index, unit) = headings
             .find_map(|(index, name)| Some((index, quantity.unit_of(&plain_name(name))?)))?;
-        let rows = table.rows().skip(header + 1).map_while(Result::ok);
+        let rows = table.rows().skip(header.above).map_while(Result::ok);
         let numbers = rows.map(|row| quantity.split(row.cell(index), unit).0.to_owned());
         Some(Self { quantity, index, unit, mark: DecimalMark::of(numbers, table.separator()) })
     }
@@ -142,15 +154,21 @@ struct Layout {
 }
 
 impl Layout {
-    fn headed(table: &Table<'_>, header: usize, ends: [usize; 2], builder: &mut Builder) -> Self {
-        let headings = &table.sample()[header];
+    fn headed(table: &Table<'_>, header: &Header, builder: &mut Builder) -> Self {
+        let headings = &header.row;
         let delay = Column::find(table, header, &DELAY);
         let bandwidth = Column::find(table, header, &BANDWIDTH);
         if delay.is_none() && headings.width() > 2 + usize::from(bandwidth.is_some()) {
             builder.warn(IGNORED_COLUMNS.to_owned());
         }
         let least = if table.separator() == Separator::Spaces { headings.width() } else { 2 };
-        Self { above: header + 1, ends, widths: (least, headings.width()), delay, bandwidth }
+        Self {
+            above: header.above,
+            ends: header.ends,
+            widths: (least, headings.width()),
+            delay,
+            bandwidth,
+        }
     }
 
     /// Without a known header, the ends are the first two cells, and the first rows are titles
@@ -158,7 +176,9 @@ impl Layout {
     fn bare(table: &Table<'_>, builder: &mut Builder) -> Self {
         let sample = table.sample();
         let body = &sample[(sample.len() / 2).min(MOST_TITLES)..];
-        let width = body.first().map_or(2, cells_of).max(2);
+        let widths = body.iter().map(cells_of).filter(|&width| width >= 2);
+        let usual = |width: &usize| sample.iter().filter(|row| cells_of(row) == *width).count();
+        let width = widths.max_by_key(usual).unwrap_or(2);
         let numeric: Vec<bool> =
             (0..width).map(|column| body.iter().all(|row| is_number(row.cell(column)))).collect();
         let is_heading = |row: &&Row| {

@@ -2,6 +2,8 @@
 
 use cdnopt_models::validate::quote;
 
+use crate::table::is_blank;
+
 /// A kind of amount: the names that files give it, and its units in terms of the base unit.
 pub(super) struct Quantity {
     names: &'static [&'static str],
@@ -87,13 +89,6 @@ impl Quantity {
 /// A name in lower case, without spaces and punctuation.
 pub(super) fn plain_name(name: &str) -> String {
     name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// Whether a value is one of the ways to say that there is none.
-pub(super) fn is_blank(value: &str) -> bool {
-    ["", "-", "na", "n/a", "#n/a", "nan", "none", "null"]
-        .iter()
-        .any(|blank| value.eq_ignore_ascii_case(blank))
 }
 
 pub(super) fn float(text: &str) -> Result<f64, String> {

@@ -1,0 +1,22 @@
+//! The readers, on small files of our own and on public ones.
+
+mod cnf;
+mod facility;
+mod generated;
+mod intake;
+mod public_files;
+mod topology;
+
+use cdnopt_corpus::intake::Input;
+
+fn input(text: &str) -> Input {
+    Input::from_bytes("file", text.into()).expect("the text is valid")
+}
+
+/// Asserts that a result is an error that names the file and says `expected`.
+#[track_caller]
+fn assert_refused<T>(result: Result<T, cdnopt_models::InputError>, expected: &str) {
+    let Err(error) = result else { panic!("accepted, where {expected:?} was expected") };
+    let message = error.to_string();
+    assert!(message.starts_with("file: ") && message.contains(expected), "{message}");
+}

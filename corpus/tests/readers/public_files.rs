@@ -1,0 +1,109 @@
+//! Public files are not part of the repository. These tests read them from `../shared/data`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use cdnopt_corpus::cnf::Cnf;
+use cdnopt_corpus::intake::Input;
+use cdnopt_corpus::topology::Topology;
+use cdnopt_corpus::{Format, facility};
+
+fn data() -> Option<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
+    if !folder.is_dir() {
+        // Written directly, since the test harness hides what a passing test prints.
+        writeln!(std::io::stderr(), "skipped: {} is absent", folder.display()).ok();
+    }
+    folder.is_dir().then_some(folder)
+}
+
+const ZOO: &[(&str, [usize; 3])] = &[
+    ("Abilene", [11, 14, 1]),
+    ("Aconet", [23, 31, 1]),
+    ("Arpanet19728", [29, 32, 1]),
+    ("Cogentco", [197, 243, 1]),
+    ("DeutscheTelekom", [39, 62, 4]),
+    ("Geant2012", [40, 61, 1]),
+    ("Iij", [37, 65, 1]),
+    ("Interoute", [110, 146, 1]),
+    ("Kdl", [754, 895, 1]),
+    ("Nsfcnet", [10, 10, 2]),
+    ("Ntt", [47, 63, 16]),
+];
+
+const OTHERS: &[(&str, Format, [usize; 3])] = &[
+    ("brite/brite-as.brite", Format::Brite, [1000, 2000, 1]),
+    ("brite/brite-bottomup.brite", Format::Brite, [100, 200, 1]),
+    ("brite/brite-topdown.brite", Format::Brite, [1500, 3060, 1]),
+    ("rocketfuel/1221/latencies.intra", Format::Rocketfuel, [108, 153, 3]),
+    ("rocketfuel/1755/latencies.intra", Format::Rocketfuel, [87, 161, 1]),
+    ("snap/as20000102.txt", Format::EdgeList, [6474, 12572, 1]),
+    ("dimacs-col/homer.col", Format::Dimacs, [561, 1628, 12]),
+    ("dimacs-col/jean.col", Format::Dimacs, [80, 254, 4]),
+    ("dimacs-col/myciel3.col", Format::Dimacs, [11, 20, 1]),
+    ("dimacs-col/myciel4.col", Format::Dimacs, [23, 71, 1]),
+    ("dimacs-col/queen5_5.col", Format::Dimacs, [25, 160, 1]),
+];
+
+fn detected(path: &Path, format: Format) -> Input {
+    let input = Input::read(path).expect("the file is readable");
+    assert_eq!(Format::detect(&input), Ok(format), "{}", input.name());
+    input
+}
+
+fn counted(path: &Path, format: Format, counts: [usize; 3]) -> Topology {
+    let it = Topology::read(&detected(path, format), None).expect("the file is valid");
+    assert_eq!([it.nodes(), it.links(), it.components()], counts, "{}", it.name());
+    it
+}
+
+#[test]
+fn topologies_have_their_counts() {
+    let Some(data) = data() else { return };
+    for &(name, format, counts) in OTHERS {
+        counted(&data.join(name), format, counts);
+    }
+}
+
+#[test]
+fn the_zoo_reads_the_same_as_graphml_and_as_gml() {
+    let Some(data) = data() else { return };
+    for &(name, counts) in ZOO {
+        let [xml, gml] = [Format::GraphMl, Format::Gml].map(|format| {
+            counted(&data.join(format!("topology-zoo/{name}.{format}")), format, counts)
+        });
+        assert!(xml.graph().node_weights().eq(gml.graph().node_weights()), "{name}");
+        let unplaced = xml.graph().node_weights().filter(|node| node.position.is_none()).count();
+        assert!(name != "Iij" || unplaced == 9);
+    }
+}
+
+#[test]
+fn satlib_is_read_and_its_damaged_file_refused() {
+    let Some(data) = data() else { return };
+    for entry in data.join("satlib").read_dir().unwrap() {
+        let input = detected(&entry.unwrap().path(), Format::Cnf);
+        match Cnf::read(&input) {
+            Err(error) => {
+                assert!(error.to_string().contains("dubois100.cnf: line 14: 202 lines"), "{error}")
+            }
+            Ok(cnf) => {
+                assert!(!input.name().contains("dubois100"));
+                assert!(
+                    cnf.clauses.len() >= 80 && cnf.clauses.iter().all(|clause| !clause.is_empty())
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_or_library_has_its_sizes() {
+    let Some(data) = data() else { return };
+    for (name, fixed_cost) in [("cap71", 7500), ("cap72", 12_500)] {
+        let input = detected(&data.join(format!("orlib-uflp/{name}.txt")), Format::OrLibrary);
+        let it = facility::read(&input, Format::OrLibrary, None).unwrap();
+        assert_eq!((it.k(), it.boxes(), it.clients()), (1, 16, 50));
+        assert_eq!(it.setup_cost(0, 0).to_integer(), Some(fixed_cost));
+    }
+}

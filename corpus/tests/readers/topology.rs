@@ -1,0 +1,145 @@
+use cdnopt_corpus::Format;
+use cdnopt_corpus::topology::Topology;
+use cdnopt_models::InputError;
+
+use crate::{assert_refused, input};
+
+fn read(text: &str) -> Result<Topology, InputError> {
+    Topology::read(&input(text), None)
+}
+
+/// Each link as `from-to:milliseconds`, where a link without a delay has 99.
+fn links(text: &str) -> String {
+    let topology = read(text).unwrap_or_else(|error| panic!("{error}, in {text}"));
+    let links = topology.ends().zip(topology.delays(0.099)).map(|((from, to), delay)| {
+        format!("{}-{}:{:.1}", topology.id(from), topology.id(to), delay * 1e3)
+    });
+    links.collect::<Vec<_>>().join(" ")
+}
+
+const GRAPHML: &str = r#"<?xml version="1.0"?><graphml>
+<key id="d" for="edge" attr.name="Delay"><default>4</default></key>
+<graph><edge source="1" target="2"><data key="d">1500us</data></edge>
+<node id="1"/><node id="2"/><node id="3"/><edge source="2" target="3"/></graph></graphml>"#;
+
+const GML: &str = r#"Creator "x" graph [ # remark
+node [ id 1 label "a ] &quot;" graphics [ x 1 ] ] node [ id 2 ] NODE [ ID 3 ]
+edge [ source 1 target 2 delay 1.5 ] edge [ source 2 target 3 latency_s 4e-3 ] ]"#;
+
+const BRITE: &str = "Topology: ( 3 Nodes, 2 Edges )\nModel ( 1 ): 3\0\n\nNodes: (3)\n1 0 0\n2 0 0\n\
+    3 800 0\nEdges: (2):\n0 1 2 9 1.5 10\n1 2 3 800 -1.00 10\n";
+
+#[test]
+fn every_format_gives_the_same_network_and_delays() {
+    for (format, text) in [
+        (Format::GraphMl, GRAPHML),
+        (Format::Gml, GML),
+        (Format::Brite, BRITE),
+        (
+            Format::NodeLink,
+            r#"{"nodes": [{"id": 1}, {"id": 2.0}, {"id": "3"}], "edges":
+            [{"source": 1, "target": 2, "delay": 1.5}, {"source": 2, "target": 3, "delay": "4 ms"}]}"#,
+        ),
+        (Format::EdgeList, "source,target,delay\n1,2,1.5\n2,3,4\n"),
+        (
+            Format::EdgeList,
+            "Links from A to B;;\n\nLatency (s);TO;FROM\n0,0015;2;1\n;;\n0,004;3;2\n",
+        ),
+        (Format::EdgeList, "src dst delay\n1 2 1,5\n2 3 4\n2 1 7\n3 3 1\n"),
+        (Format::EdgeList, ",source,target,delay\n0,1.0,2.0,1.5\n1,2.0,3.0,4.0\n"),
+        (Format::EdgeList, "# source,target,delay\n1,2,1.5\n2,3,4\n"),
+    ] {
+        assert_eq!(Format::detect(&input(text)), Ok(format), "{text}");
+        assert_eq!(links(text), "1-2:1.5 2-3:4.0", "{text}");
+    }
+    assert_eq!(links("Bern,+CH1 Rome,+IT2 7\nRome,+IT2 Bern,+CH1 7"), "Bern,+CH1-Rome,+IT2:7.0");
+}
+
+#[test]
+fn lists_without_delays_give_the_same_network() {
+    for text in [
+        "1 2\n2 3",
+        "# Undirected graph\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n",
+        "# source: AS links\n1|2|-1|bgp\n2|3|0|bgp\n",
+        "% sym unweighted\n1 2 1 900\n2 3 1 901\n",
+        "1 2 {}\n2 3 {'weight': 3, 'a': 2}\n",
+        "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n",
+        "My little network\n1 2\n2 3\n",
+        "Title\nleft,right\n1,2\n2,3\n",
+        "u,v,weight\n1,2,0.5\n2,3,7\n",
+        "\"1\", \"2\"\n\"2\", \"3\"\n",
+        "c remark\np edge 3 2\ne 1 2\nE 2 3\n",
+        "p edge 3 2\ne 1 2\ne 2 1\ne 2 3\ne 3 2\n",
+    ] {
+        assert_eq!(links(text), "1-2:99.0 2-3:99.0", "{text}");
+    }
+}
+
+#[test]
+fn names_may_hold_spaces_and_separators() {
+    for text in [
+        "\"New York, NY\",Rome\nRome,Oslo\n",
+        "New York, NY;Rome\nRome;Oslo\n",
+        "New York, NY\tRome\nRome\tOslo\n",
+        "\"New York, NY\" Rome\nRome Oslo\n",
+        "Site A,Site B\n\"New York, NY\",Rome\nRome,Oslo\n",
+        "one,other,km\n\"New York, NY\",Rome,7\nRome,Oslo,8\n",
+    ] {
+        assert_eq!(links(text), "New York, NY-Rome:99.0 Rome-Oslo:99.0", "{text}");
+    }
+    assert_eq!(links("node1,node2\nnode2,node3\n"), "node1-node2:99.0 node2-node3:99.0");
+}
+
+#[test]
+fn coordinates_give_the_delay_of_light_in_fibre() {
+    let text = "graph [ node [ id 0 Latitude 0 Longitude 0 ] node [ id 1 Latitude 0 Longitude 90 ]
+        node [ id 2 Latitude 900 Longitude 0 ] edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]";
+    assert_eq!(links(text), "0-1:50.0 1-2:99.0");
+    assert!(read(text).unwrap().warnings()[0].contains("line 2: 9e2 degrees"));
+}
+
+#[test]
+fn what_is_merged_dropped_or_doubtful_is_said() {
+    let topology = read("x y\na b\nb a\nb b\nb A\n").unwrap().largest_component();
+    assert_eq!((topology.nodes(), topology.links(), topology.id(0)), (3, 2, "a"));
+    let said = topology.warnings().join("\n");
+    for expected in ["merged: 1", "dropped: 1", "\"A\" differs", "2 components", "3 of 5 nodes"] {
+        assert!(said.contains(expected), "{said}");
+    }
+    assert!(read("a b\nb c\n").unwrap().largest_component().warnings().is_empty());
+}
+
+#[test]
+fn flawed_files_are_refused_at_the_place() {
+    let nested = |start: &str, level: &str| format!("{start}{}", level.repeat(100_000));
+    for (text, expected) in [
+        (" \n", "the file is empty"),
+        ("# only a remark\n", "no nodes"),
+        ("1 2\n2 3\n3\n", "line 3: a link takes 2 cells"),
+        ("1 2\n2 3\n# x\n\n3 4 5\n4 5\n", "line 5"),
+        ("from,to\na,\n", "line 2"),
+        ("from,to,delay\na,b,-1\n", "line 2: the delay \"-1\" must be"),
+        ("from,to,delay\na,b,soon\n", "line 2: the delay \"soon\""),
+        ("Some words of prose\nthat are no network at all\n", "--input-format"),
+        ("1,2,3,4\n5,6,7,8\n", "reads as a distance matrix"),
+        (r#"{"problem": "maus"}"#, "reads as a JSON instance"),
+        (
+            "{\"nodes\": [{\"id\": 1}], \"links\": [\n{\"source\": 1}]}",
+            "line 2: links[0]: a link needs",
+        ),
+        ("p edge 2 1\ne 1 3\n", "line 2: \"3\" is no node"),
+        ("p edge 3 3\ne 1 2\n", "states 3 edges"),
+        ("p edge 1000000000000000 0\n", "past the limit"),
+        (&GRAPHML[..GRAPHML.len() - 18], "cut short"),
+        (&GRAPHML.replace("<node id=\"3\"/>", ""), "line 4: a link ends at \"3\""),
+        (&GRAPHML.replace("\"3\"/><edge", "\"2\"/><edge"), "line 4: two nodes have the id"),
+        ("<html></html>", "only GraphML"),
+        (&nested("<graphml>", "<a>"), "nesting"),
+        (&GML[..GML.len() - 1], "cut short"),
+        (&GML.replace("id 2 ]", "id 2"), "line 2: `NODE` opens inside"),
+        (&nested("graph [", " a ["), "nesting"),
+        (&BRITE[..BRITE.len() - 21], "states 2 edges, but the file has 1"),
+    ] {
+        assert_refused(read(text), expected);
+    }
+}
