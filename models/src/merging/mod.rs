@@ -1,1 +1,28 @@
-//! The problem `merging`.
+//! The problem `merging`: at which level of a tree of servers to keep each movie, when streams
+//! are merged by patching, gleaning or MPatch.
+//!
+//! From *Movie Placement in a Hierarchical CDN With Stream Merging Mechanisms*, whose equations
+//! the comments cite by number. Clients are at level 0 and the origin at level d. Costs involve
+//! roots and huge powers, so this problem alone is computed in floating point.
+
+mod costs;
+mod data;
+mod draw;
+mod formulation;
+mod instance;
+mod mpatch;
+mod patching;
+mod report;
+mod table;
+mod tree;
+mod tuning;
+
+pub mod chance;
+
+pub use costs::Costs;
+pub use data::{MergingData, Placement, Scheme};
+pub use instance::Merging;
+pub use report::Inversion;
+pub use table::Table;
+pub use tree::Tree;
+pub use tuning::ACCURACY;
