@@ -1,1 +1,6 @@
-//! The experiments, simulator and ledger of claims of cdnopt.
+//! The five papers, put to the test: their claims, their experiments, and the event simulator.
+
+pub mod claims;
+pub mod experiments;
+pub mod report;
+pub mod simulator;

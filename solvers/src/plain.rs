@@ -45,6 +45,11 @@ impl<P: Problem> Search<'_, P> {
         Ok(())
     }
 
+    /// Solves the formulation of this name by the prover alone, which certifies its result.
+    pub fn branch_and_bound(&mut self, formulation: &str) -> Result<(), SolveError> {
+        self.run_prover(&Formulation::of(self.instance(), Some(formulation))?, usize::MAX)
+    }
+
     /// Derives a VIPR proof of the best solution, where the model allows one.
     pub(crate) fn prove_model(&mut self) -> Result<(), SolveError> {
         match Formulation::of(self.instance(), self.options.formulation.as_deref()) {

@@ -36,6 +36,8 @@ pub(super) fn formulate(instance: &Kpuflp) -> Formulation<'_, Labels> {
     let y: Vec<Vec<Var>> =
         (0..boxes).map(|b| (0..k).map(|l| model.binary(format!("y_{b}_{l}"))).collect()).collect();
 
+    y.iter().flatten().for_each(|&y| model.branch_first(y, 1));
+
     let may_close = instance.has_setup_costs();
     for (b, labels) in y.iter().enumerate() {
         let held = sum(labels);

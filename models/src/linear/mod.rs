@@ -67,6 +67,8 @@ pub struct Variable {
     pub lower: Rational,
     /// Its greatest value.
     pub upper: Rational,
+    /// A hint to branch on it before variables of lower priority; no part of the mathematics.
+    pub priority: u8,
 }
 
 /// Nonzero coefficients by rising variable.
@@ -137,8 +139,13 @@ impl Model {
             self.require("empty_range", Expression::from(&lower).at_most(&upper));
         }
         let upper = upper.max(lower.clone());
-        self.variables.push(Variable { name, integer, lower, upper });
+        self.variables.push(Variable { name, integer, lower, upper, priority: 0 });
         Var(self.variables.len() - 1)
+    }
+
+    /// Advises a solver to branch on a variable before those of lower priority, which is 0 by default.
+    pub fn branch_first(&mut self, var: Var, priority: u8) {
+        self.variables[var.0].priority = priority;
     }
 
     /// Adds a row. One without variables is dropped if it holds, and else makes the model

@@ -34,7 +34,9 @@ pub(super) fn exact_duals(model: &Model, costs: &[Rational], basis: &Basis) -> D
     let mut pivots = Vec::new();
     while let Some((_, index)) = by_length.pop_first() {
         let pivot = std::mem::take(&mut equations[index]);
-        pivot.terms.keys().for_each(|&row| drop(occurrences[row].remove(&index)));
+        for &row in pivot.terms.keys() {
+            occurrences[row].remove(&index);
+        }
         let Some(&unknown) = pivot.terms.keys().min_by_key(|&&row| occurrences[row].len()) else {
             continue;
         };

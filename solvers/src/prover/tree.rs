@@ -242,7 +242,12 @@ impl<'a, 'm> Tree<'a, 'm> {
             let inside = lower < value && value < upper;
             self.model.variables()[column].integer && inside && (value - value.round()).abs() > 1e-7
         };
-        self.lp.values().iter().copied().enumerate().filter(is_fractional).collect()
+        let mut columns: Vec<_> =
+            self.lp.values().iter().copied().enumerate().filter(is_fractional).collect();
+        let priority = |(column, _): &(usize, f64)| self.model.variables()[*column].priority;
+        let highest = columns.iter().map(priority).max();
+        columns.retain(|column| Some(priority(column)) == highest);
+        columns
     }
 
     /// Where floating point gives no guidance, halves the range of an integer variable. With all

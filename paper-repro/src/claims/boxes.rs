@@ -1,0 +1,5 @@
+//! Claims.
+
+use cdnopt_verify::claims::Claim;
+
+pub(super) const CLAIMS: &[Claim] = &[];
