@@ -91,13 +91,12 @@ fn stated_problem(root: Node<'_>) -> Result<String, InputError> {
     }
 }
 
-/// Reads a solution, bare or as the `solution` of a result.
-pub fn read_solution<P: Problem>(text: &str) -> Result<P::Solution, InputError> {
+/// Reads a solution, bare or as the `solution` of a result; `None` for a result that has none.
+pub fn read_solution<P: Problem>(text: &str) -> Result<Option<P::Solution>, InputError> {
     let root = Node::parse(text)?;
     match root.field("solution")? {
-        Some(inner) if inner.is_null() => Err(InputError::at("solution", "the result has none")),
         Some(inner) => inner.read().map_err(|error| error.within("solution")),
-        None => root.read(),
+        None => root.read().map(Some),
     }
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::{InputError, Rational, validate};
 
 /// The declaration of a parameter.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Parameter {
     /// The flag without its dashes.

@@ -76,6 +76,12 @@ impl Options {
         Self { proof: Some(kind), ..self }
     }
 
+    /// Asks for no certificate.
+    #[must_use]
+    pub fn without_proof(self) -> Self {
+        Self { proof: None, ..self }
+    }
+
     /// Only decides whether some solution is at least this good.
     #[must_use]
     pub fn deciding(self, threshold: Rational) -> Self {

@@ -108,6 +108,7 @@ pub struct Standing<S> {
     best: Option<Verified<S>>,
     /// The tightest bound of each assurance.
     bounds: Vec<Bound>,
+    refuted: Option<Bound>,
     notes: Vec<String>,
 }
 
@@ -115,7 +116,7 @@ impl<S> Standing<S> {
     /// Nothing known yet.
     pub fn new<P: Problem<Solution = S>>(instance: &P) -> Self {
         let (sense, precision) = (P::SENSE, instance.precision());
-        Self { sense, precision, best: None, bounds: Vec::new(), notes: Vec::new() }
+        Self { sense, precision, best: None, bounds: Vec::new(), refuted: None, notes: Vec::new() }
     }
 
     /// Keeps a solution if it is the best so far, and says whether it is.
@@ -142,6 +143,7 @@ impl<S> Standing<S> {
                 && bound.proven.value().is_some_and(|value| self.precision.meets(best, value));
             if !rounding_error {
                 let (assurance, proven, best) = (bound.assurance, &bound.proven, best.to_f64());
+                self.refuted = Some(bound.clone());
                 return self.note(format!(
                     "{proven} (assurance: {assurance}) was dropped: a solution of {best} refutes it"
                 ));
@@ -172,6 +174,11 @@ impl<S> Standing<S> {
     /// Why the result is weaker than asked for, and what went wrong on the way.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The last bound that was dropped because a solution refutes it: a solver was wrong.
+    pub fn refuted(&self) -> Option<&Bound> {
+        self.refuted.as_ref()
     }
 
     /// The best solution.

@@ -1,0 +1,120 @@
+use std::io::{BufRead, Read};
+use std::path::{Path, PathBuf};
+
+use cdnopt_corpus::intake::{self, Input};
+use cdnopt_models::{Document, InputError, Rational, limits, read_solution};
+use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, Status, certificate};
+
+use super::load::{self, InstanceArg, OnInstance};
+use super::output::Output;
+use super::result::{Fields, approximate};
+use super::{Ending, flags};
+use crate::error::Error;
+use crate::registry::Builtin;
+
+/// Check a solution, and a proof, in exact arithmetic
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cdnopt check kpuflp/iij result.json --proof iij.vipr")]
+pub(super) struct Args {
+    #[command(flatten)]
+    instance: InstanceArg,
+    /// A solution, bare or inside a result
+    solution: PathBuf,
+    /// A certificate to check against the instance: VIPR 1.0 or cdnopt's own JSON
+    #[arg(long, value_name = "FILE")]
+    proof: Option<PathBuf>,
+    /// The relative tolerance for continuous amounts
+    #[arg(long, default_value = "1e-9", value_parser = flags::non_negative)]
+    tolerance: Rational,
+}
+
+pub(super) fn run(args: &Args, output: Output) -> Result<Ending, Error> {
+    load::require_one_stdin([&args.instance.path, &args.solution].into_iter().chain(&args.proof))?;
+    args.instance.load()?.dispatch(Check { args, output })
+}
+
+struct Check<'a> {
+    args: &'a Args,
+    output: Output,
+}
+
+impl OnInstance for Check<'_> {
+    type Output = Ending;
+
+    fn run<P: Builtin>(self, Document { instance, .. }: Document<P>) -> Result<Ending, Error> {
+        let input = load::input(&self.args.solution)?;
+        let solution =
+            read_solution::<P>(input.text()).map_err(|error| error.in_file(input.name()))?;
+        if solution.is_none() && self.args.proof.is_none() {
+            return Err(InputError::at("solution", "the result has none to check")
+                .in_file(input.name())
+                .into());
+        }
+        let checked = solution
+            .map(|solution| cdnopt_verify::check(&instance, solution, &self.args.tolerance));
+        let (best, violations) = match checked.transpose() {
+            Ok(best) => (best, Default::default()),
+            Err(violations) => (None, violations),
+        };
+        let mut passed = violations.iter().next().is_none();
+        let mut fields = Fields::of_problem::<P>()
+            .with("feasible", best.is_some())
+            .with_objective(&instance, best.as_ref())
+            .with("violations", &violations)
+            .with_metrics(&instance, best.as_ref());
+
+        if let Some(path) = &self.args.proof {
+            let verdict = match check_proof(&instance, path) {
+                Err(ProofError::Unreadable(error)) => {
+                    return Err(error.in_file(path.display()).into());
+                }
+                verdict => verdict,
+            };
+            let mut standing = Standing::new(&instance);
+            best.into_iter().for_each(|best| _ = standing.offer(best));
+            let proven = verdict.as_ref().ok();
+            let settles = proven.is_some_and(|proven| standing.is_settled_by(proven));
+            proven.into_iter().for_each(|proven| {
+                standing.claim(Bound::new(proven.clone(), Assurance::Certificate))
+            });
+            let bound = proven.and_then(Proven::value);
+            passed &= verdict.is_ok();
+            fields = fields
+                .with("proof_valid", verdict.is_ok())
+                .with(
+                    "proof_error",
+                    verdict.as_ref().err().map(|error| format!("{}: {error}", path.display())),
+                )
+                .with("proven_bound", bound.map(approximate))
+                .with("proven_bound_exact", bound.map(ToString::to_string))
+                .with(
+                    "status",
+                    if settles && standing.best().is_some() {
+                        Status::Optimal
+                    } else {
+                        standing.status()
+                    },
+                );
+        }
+        self.output.fields(&fields.0)?;
+        Ok(Ending::positive_if(passed))
+    }
+}
+
+/// Tells the two formats apart by the first character, and streams VIPR.
+fn check_proof<P: Builtin>(instance: &P, path: &Path) -> Result<Proven, ProofError> {
+    let unreadable = |error: std::io::Error| InputError::new(format!("cannot be read: {error}"));
+    let mut reader = intake::open(path)?;
+    let start = reader.fill_buf().map_err(unreadable)?.trim_ascii_start();
+    if start.starts_with(b"VER") || start.starts_with(b"%") {
+        return certificate::check_vipr(instance, reader);
+    }
+    let mut bytes = Vec::new();
+    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    let input = Input::from_bytes(&path.to_string_lossy(), bytes)?;
+    if input.text().trim_start().starts_with('{') {
+        certificate::check(instance, input.text(), P::KIT.method.argument_check())
+    } else {
+        certificate::check_vipr(instance, input.text().as_bytes())
+    }
+}

@@ -1,0 +1,55 @@
+use std::path::PathBuf;
+
+use cdnopt_corpus::topology::Topology;
+use cdnopt_models::settings::Settings;
+use cdnopt_models::{Document, InputError};
+
+use super::flags::{self, Generators, ParameterFlags};
+use super::load::FormatFlag;
+use super::{Ending, output};
+use crate::error::Error;
+use crate::registry::{self, Builtin, Task};
+
+/// Print a random instance
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  cdnopt generate kpuflp --preset paper --seed 3 > instance.json"
+)]
+pub(super) struct Args {
+    /// The problem
+    #[arg(value_parser = flags::problem())]
+    problem: String,
+    /// The network to build on; by default a generated one
+    #[arg(long, value_name = "FILE")]
+    topology: Option<PathBuf>,
+    #[command(flatten)]
+    format: FormatFlag,
+    /// The same seed gives the same instance
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    parameters: ParameterFlags<Generators>,
+}
+
+pub(super) fn run(args: &Args) -> Result<Ending, Error> {
+    let topology = args.format.connected_topology(args.topology.as_deref())?;
+    let task =
+        Generate { settings: &args.parameters.0, topology: topology.as_ref(), seed: args.seed };
+    output::print(&registry::dispatch(&args.problem, task)??).map(|()| Ending::Done)
+}
+
+/// Makes the text of an instance.
+pub(super) struct Generate<'a> {
+    pub(super) settings: &'a Settings,
+    pub(super) topology: Option<&'a Topology>,
+    pub(super) seed: u64,
+}
+
+impl Task for Generate<'_> {
+    type Output = Result<String, InputError>;
+
+    fn run<P: Builtin>(self) -> Self::Output {
+        Ok(Document::new(P::KIT.generator.generate(self.settings, self.topology, self.seed)?)
+            .to_json())
+    }
+}

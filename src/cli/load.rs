@@ -1,0 +1,140 @@
+//! The files that commands read.
+
+use std::path::{Path, PathBuf};
+
+use cdnopt_corpus::intake::Input;
+use cdnopt_corpus::topology::Topology;
+use cdnopt_corpus::{Format, facility, named};
+use cdnopt_models::{Document, InputError, problem_name};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::output;
+use crate::error::Error;
+use crate::registry::{self, Builtin, Task};
+
+/// Reads a file, or standard input for `-`, and prints its warnings.
+pub(super) fn input(path: &Path) -> Result<Input, InputError> {
+    let input = Input::read(path)?;
+    output::warn(input.warnings());
+    Ok(input)
+}
+
+/// Refuses to read standard input twice.
+pub(super) fn require_one_stdin<'a>(
+    paths: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Error> {
+    match paths.into_iter().filter(|path| path.as_os_str() == "-").count() {
+        0 | 1 => Ok(()),
+        _ => Err(Error::usage("only one file can be standard input")),
+    }
+}
+
+/// The flag that overrides the detection of a file's format.
+#[derive(clap::Args, Clone, Copy)]
+pub(super) struct FormatFlag {
+    /// The format of the input file; by default it is recognised by its content
+    #[arg(long, value_name = "FORMAT", ignore_case = true,
+          value_parser = PossibleValuesParser::new(Format::NAMES).try_map(|name| name.parse::<Format>()))]
+    pub(super) input_format: Option<Format>,
+}
+
+impl FormatFlag {
+    /// The largest component of a topology file, with a warning if there are others.
+    pub(super) fn connected_topology(
+        self,
+        path: Option<&Path>,
+    ) -> Result<Option<Topology>, InputError> {
+        let Some(path) = path else { return Ok(None) };
+        let topology = Topology::read(&input(path)?, self.input_format)?.largest_component();
+        output::warn(topology.warnings());
+        Ok(Some(topology))
+    }
+}
+
+/// The instance that a command works on.
+#[derive(clap::Args)]
+pub(super) struct InstanceArg {
+    /// An instance file, `-` for standard input, or a name from `cdnopt list`
+    #[arg(value_name = "INSTANCE")]
+    pub(super) path: PathBuf,
+    #[command(flatten)]
+    pub(super) format: FormatFlag,
+    /// The number of labels, for a CSV distance matrix
+    #[arg(long)]
+    pub(super) k: Option<usize>,
+}
+
+impl InstanceArg {
+    pub(super) fn load(&self) -> Result<InstanceFile, InputError> {
+        InstanceFile::read(&instance_input(&self.path)?, self.format.input_format, self.k)
+    }
+}
+
+/// A file or, if there is none of that name, a named instance.
+pub(super) fn instance_input(path: &Path) -> Result<Input, InputError> {
+    match path.to_str().and_then(named::find).filter(|_| !path.exists()) {
+        Some(known) => Input::from_bytes(known.name, known.text.into()),
+        None => input(path),
+    }
+}
+
+/// Work on an instance of whichever problem its file names.
+pub(super) trait OnInstance {
+    type Output;
+
+    fn run<P: Builtin>(self, document: Document<P>) -> Result<Self::Output, Error>;
+}
+
+/// An instance as JSON text, not yet validated.
+#[derive(Clone)]
+pub(super) struct InstanceFile {
+    pub(super) name: String,
+    pub(super) problem: String,
+    pub(super) text: String,
+}
+
+impl InstanceFile {
+    pub(super) fn read(
+        input: &Input,
+        format: Option<Format>,
+        k: Option<usize>,
+    ) -> Result<Self, InputError> {
+        let name = input.name().to_owned();
+        let text = match format.map_or_else(|| Format::detect(input), Ok)? {
+            Format::Json if k.is_some() => {
+                return Err(InputError::at(
+                    "--k",
+                    "is for CSV matrices; edit the instance's own `k`",
+                )
+                .in_file(name));
+            }
+            Format::Json => input.text().to_owned(),
+            other => {
+                let (instance, warnings) = facility::read_with_warnings(input, other, k)?;
+                output::warn(&warnings);
+                Document::new(instance).to_json()
+            }
+        };
+        let problem = problem_name(&text).map_err(|error| error.in_file(&name))?;
+        Ok(Self { name, problem, text })
+    }
+
+    /// The instance, which must be of the problem `P`.
+    pub(super) fn document<P: cdnopt_models::Problem>(&self) -> Result<Document<P>, InputError> {
+        Document::from_json(&self.text).map_err(|error| error.in_file(&self.name))
+    }
+
+    pub(super) fn dispatch<T: OnInstance>(&self, work: T) -> Result<T::Output, Error> {
+        struct Parse<'a, T>(&'a InstanceFile, T);
+
+        impl<T: OnInstance> Task for Parse<'_, T> {
+            type Output = Result<T::Output, Error>;
+
+            fn run<P: Builtin>(self) -> Self::Output {
+                self.1.run(self.0.document::<P>()?)
+            }
+        }
+        let known = registry::dispatch(&self.problem, Parse(self, work));
+        known.map_err(|error| error.within("problem").in_file(&self.name))?
+    }
+}

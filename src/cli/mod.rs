@@ -1,0 +1,144 @@
+//! The command line. It is public only so that the binary can call it.
+
+mod check;
+mod check_vipr;
+mod claims;
+mod cross_check;
+mod export;
+mod flags;
+mod generate;
+mod info;
+mod list;
+mod load;
+mod output;
+mod progress;
+mod result;
+mod run;
+mod schema;
+mod solve;
+mod table;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::Error;
+use crate::process::{cleanup, server};
+use output::Output;
+
+/// Exact optima, checked proofs and counterexamples for video CDN heuristics
+#[derive(Parser)]
+#[command(
+    name = "cdnopt",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Exit codes: 0 done; 1 a check failed or a claim was refuted; 2 bad input or usage; 3 a solver or \
+the system failed.
+
+Example:
+  cdnopt audit --problem kpuflp --count 20"
+)]
+struct Cli {
+    /// Print one JSON document in place of a table
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Check(check::Args),
+    CheckVipr(check_vipr::Args),
+    Run(run::Args),
+    Claims(claims::Args),
+    Generate(generate::Args),
+    Export(export::Args),
+    Info(info::Args),
+    List(list::Args),
+    Schema(schema::Args),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  cdnopt completions bash > ~/.local/share/bash-completion/completions/cdnopt"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How a command ended that did its work.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    Done,
+    /// A check failed, or a claim was refuted.
+    Negative,
+}
+
+impl Ending {
+    fn positive_if(positive: bool) -> Self {
+        if positive { Self::Done } else { Self::Negative }
+    }
+}
+
+impl Command {
+    fn run(self, output: Output) -> Result<Ending, Error> {
+        match self {
+            Self::Solve(args) => solve::run(&args, output),
+            Self::Check(args) => check::run(&args, output),
+            Self::CheckVipr(args) => check_vipr::run(&args, output),
+            Self::Run(args) => run::run(&args, output),
+            Self::Claims(args) => claims::run(&args, output),
+            Self::Generate(args) => generate::run(&args),
+            Self::Export(args) => export::run(&args),
+            Self::Info(args) => info::run(&args, output),
+            Self::List(args) => list::run(&args, output),
+            Self::Schema(args) => schema::run(&args),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "cdnopt", &mut script);
+                output::stream(|out| out.write_all(&script)).map(|()| Ending::Done)
+            }
+        }
+    }
+}
+
+/// Runs the command in the program's arguments.
+pub fn main() -> ExitCode {
+    let system = |error: std::io::Error| Error::Failed(error.to_string());
+    let ending = if std::env::args_os().nth(1).is_some_and(|first| first == server::SUBCOMMAND) {
+        server::serve().map(|()| Ending::Done).map_err(system)
+    } else {
+        let Cli { json, command } = Cli::parse();
+        cleanup::on_signals().map_err(system).and_then(|()| command.run(Output::new(json)))
+    };
+    if let Err(error) = &ending {
+        output::diagnostic("error", error);
+    }
+    ExitCode::from(match ending {
+        Ok(Ending::Done) => 0,
+        Ok(Ending::Negative) => 1,
+        Err(Error::Input(_)) => 2,
+        Err(Error::Failed(_)) => 3,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_do_not_clash_and_every_command_has_an_example() {
+        Cli::command().debug_assert();
+        for command in Cli::command().get_subcommands() {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(
+                help.contains(&format!("cdnopt {}", command.get_name())),
+                "{}",
+                command.get_name()
+            );
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Progress on standard error.
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::{output, table};
+use crate::process::Progress;
+
+/// Without a terminal, progress is a line this often, for logs.
+const LOG_INTERVAL: Duration = Duration::from_secs(5);
+
+/// A bar or a spinner on a terminal, which vanishes when this is dropped.
+pub(super) struct Meter {
+    bar: ProgressBar,
+    last_logged: Instant,
+}
+
+impl Meter {
+    fn new(bar: ProgressBar, template: &str) -> Self {
+        let style = ProgressStyle::with_template(template).expect("the templates are valid");
+        let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(200));
+        }
+        Self { bar, last_logged: Instant::now() }
+    }
+
+    pub(super) fn spinner() -> Self {
+        Self::new(ProgressBar::new_spinner(), "{spinner} {elapsed} {wide_msg}")
+    }
+
+    pub(super) fn say(&mut self, message: String) {
+        if !io::stderr().is_terminal() && self.last_logged.elapsed() >= LOG_INTERVAL {
+            output::diagnostic(
+                "progress",
+                format_args!("{} s: {message}", self.bar.elapsed().as_secs()),
+            );
+            self.last_logged = Instant::now();
+        }
+        self.bar.set_message(message);
+    }
+
+    pub(super) fn solving(&mut self, progress: &Progress) {
+        let bound = progress.bound.as_ref().and_then(|bound| bound.proven.value());
+        let [best, bound] = [progress.objective, bound.map(|bound| bound.to_f64())]
+            .map(|value| value.map_or("none".into(), table::number));
+        self.say(format!("best {best}, bound {bound}  {}", progress.stage));
+    }
+}

@@ -1,0 +1,129 @@
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use cdnopt_models::{Document, Rational};
+use cdnopt_solvers::{Options, ProofKind};
+
+use super::flags::{self, BackendName};
+use super::load::{InstanceArg, OnInstance};
+use super::output::{self, Output};
+use super::progress::Meter;
+use super::result::Fields;
+use super::{Ending, cross_check};
+use crate::error::Error;
+use crate::files::Draft;
+use crate::process::Worker;
+use crate::registry::Builtin;
+
+/// Solve an instance exactly
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cdnopt solve kpuflp/iij --proof iij.vipr --json > result.json")]
+pub(super) struct Args {
+    #[command(flatten)]
+    instance: InstanceArg,
+    /// What solves it
+    #[arg(long, value_enum, default_value_t)]
+    backend: BackendName,
+    /// Stop after this many seconds, with the best solution and bound
+    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds)]
+    time_limit: Option<Duration>,
+    /// Stop once the bound is within this fraction of the objective
+    #[arg(long, value_parser = flags::non_negative)]
+    gap: Option<Rational>,
+    /// Write a certificate: VIPR 1.0 if FILE ends in .vipr, else cdnopt's own JSON
+    #[arg(long, value_name = "FILE")]
+    proof: Option<PathBuf>,
+    /// Solve the linear model of this name; see `cdnopt list PROBLEM`
+    #[arg(long, value_name = "NAME")]
+    formulation: Option<String>,
+    /// Run both CBC and Z3, and fail if they disagree
+    #[arg(long, conflicts_with_all = ["backend", "gap"])]
+    cross_check: bool,
+    /// Draw the solution's delivery trees for Graphviz
+    #[arg(long, value_name = "FILE")]
+    dot: Option<PathBuf>,
+}
+
+pub(super) fn run(args: &Args, output: Output) -> Result<Ending, Error> {
+    let started = Instant::now();
+    args.instance.load()?.dispatch(Solve { args, output, started })
+}
+
+struct Solve<'a> {
+    args: &'a Args,
+    output: Output,
+    started: Instant,
+}
+
+impl Solve<'_> {
+    fn options(&self) -> Options {
+        let args = self.args;
+        let mut options = Options::new()
+            .with_backend(args.backend.into())
+            .with_gap(args.gap.as_ref().map_or(0.0, Rational::to_f64))
+            .with_time_limit(
+                args.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed())),
+            );
+        if let Some(name) = &args.formulation {
+            options = options.with_formulation(name);
+        }
+        if let Some(path) = &args.proof {
+            let is_vipr = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("vipr"));
+            options = options.with_proof(if is_vipr { ProofKind::Vipr } else { ProofKind::Json });
+        }
+        options
+    }
+}
+
+impl OnInstance for Solve<'_> {
+    type Output = Ending;
+
+    fn run<P: Builtin>(self, document: Document<P>) -> Result<Ending, Error> {
+        let (args, instance) = (self.args, &document.instance);
+        if args.dot.is_some() && P::KIT.drawing.is_none() {
+            return Err(Error::usage(format!(
+                "--dot: a solution of `{}` has no delivery trees",
+                P::NAME
+            )));
+        }
+        // Opened first, so that a bad path fails before the work and not after it.
+        let proof = args.proof.as_deref().map(Draft::new).transpose()?;
+        let dot = args.dot.as_deref().map(Draft::new).transpose()?;
+
+        let (options, proof_path) = (self.options(), proof.as_ref().map(Draft::path));
+        let solved = if args.cross_check {
+            cross_check::solve(&document, &options, proof_path)?
+        } else {
+            let mut meter = Meter::spinner();
+            Worker::default()
+                .solve(instance, &options, proof_path, &mut |now| meter.solving(now))?
+        };
+        let standing = &solved.standing;
+        output::warn(standing.notes());
+        proof.filter(|_| solved.wrote_proof).map(Draft::commit).transpose()?;
+        if let (Some(mut dot), Some(draw), Some(best)) = (dot, P::KIT.drawing, standing.best()) {
+            dot.fill(|out| out.write_all(draw(instance, best.solution()).as_bytes()))?;
+            dot.commit()?;
+        }
+
+        let mut fields = Fields::of_problem::<P>().with_standing(instance, standing);
+        if let Some(threshold) = &document.header.threshold {
+            fields = fields
+                .with("threshold", threshold)
+                .with("reaches_threshold", standing.reaches(threshold));
+        }
+        let fields = fields
+            .with(
+                "proof",
+                args.proof
+                    .as_ref()
+                    .filter(|_| solved.wrote_proof)
+                    .map(|path| path.to_string_lossy()),
+            )
+            .with("notes", standing.notes())
+            .with_metrics(instance, standing.best())
+            .with_solution(standing.best());
+        self.output.fields(&fields.0)?;
+        solved.failure.map_or(Ok(Ending::Done), |cause| Err(Error::Failed(cause)))
+    }
+}

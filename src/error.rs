@@ -1,0 +1,38 @@
+use std::io;
+use std::path::Path;
+
+use cdnopt_models::InputError;
+use cdnopt_solvers::SolveError;
+
+/// Why a call gave no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An instance, a file or an option is wrong.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// A solver or the system failed.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    pub(crate) fn usage(cause: impl Into<String>) -> Self {
+        Self::Input(InputError::new(cause))
+    }
+
+    /// Turns a failure to `act` on a file into an error that names it.
+    pub(crate) fn file(act: &str, path: &Path) -> impl Fn(io::Error) -> Self + use<> {
+        let what = format!("{}: cannot {act}", path.display());
+        move |error| Self::Failed(format!("{what}: {error}"))
+    }
+}
+
+impl From<SolveError> for Error {
+    fn from(error: SolveError) -> Self {
+        match error {
+            SolveError::Input(error) => Self::Input(error),
+            other => Self::Failed(other.to_string()),
+        }
+    }
+}

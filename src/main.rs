@@ -1,0 +1,5 @@
+//! The `cdnopt` command.
+
+fn main() -> std::process::ExitCode {
+    cdnopt::cli::main()
+}

@@ -1,0 +1,39 @@
+//! What a worker is asked and what it answers, each as a line of JSON.
+
+use std::path::PathBuf;
+
+use cdnopt_models::Details;
+use cdnopt_models::settings::Settings;
+use cdnopt_solvers::Options;
+use cdnopt_verify::Bound;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+/// The hidden subcommand that makes the program a worker.
+pub(crate) const SUBCOMMAND: &str = "__worker";
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Request {
+    pub(super) problem: String,
+    pub(super) data: Box<RawValue>,
+    pub(super) job: Job,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Job {
+    Solve { options: Options, proof: Option<PathBuf> },
+    Run { heuristic: String, seed: u64, settings: Settings },
+}
+
+/// Any number of the first three, and then one of the others.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Reply {
+    Solution { objective: f64, solution: Box<RawValue> },
+    Bound(Bound),
+    Stage(String),
+    Solved { bounds: Vec<Bound>, answer: Option<bool>, notes: Vec<String>, wrote_proof: bool },
+    Answer { solution: Box<RawValue>, details: Details },
+    NoSolution(String),
+    Refused(String),
+    Failed(String),
+}

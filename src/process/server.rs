@@ -1,0 +1,128 @@
+//! The worker's side: serves requests from standard input until that is closed.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::os::fd::AsFd;
+use std::path::Path;
+use std::sync::mpsc;
+use std::thread;
+
+use cdnopt_heuristics::{Context, Failure};
+use cdnopt_solvers::{Event, Options};
+use rustix::process::{Signal, getpid, kill_process};
+use serde::Serialize;
+use serde_json::value::RawValue;
+
+pub(crate) use super::protocol::SUBCOMMAND;
+use super::protocol::{Job, Reply, Request};
+use crate::error::Error;
+use crate::registry::{self, Builtin, Task};
+
+pub(crate) fn serve() -> io::Result<()> {
+    // Whatever a solver prints goes to standard error, not into the replies.
+    let mut replies = BufWriter::new(File::from(io::stdout().as_fd().try_clone_to_owned()?));
+    rustix::stdio::dup2_stdout(io::stderr())?;
+
+    let (sender, requests) = mpsc::channel();
+    thread::Builder::new().spawn(move || {
+        let _ = io::stdin().lines().map_while(Result::ok).try_for_each(|line| sender.send(line));
+        // The parent is gone, however it died. A solver in mid-run must not see destructors run.
+        let _ = kill_process(getpid(), Signal::KILL);
+    })?;
+    for line in requests {
+        let request: Request = serde_json::from_str(&line)?;
+        drop(line);
+        let served = registry::dispatch(
+            &request.problem,
+            Serve { request: &request, replies: &mut replies },
+        );
+        let last = match served.map_err(Error::from).flatten() {
+            Ok(reply) => reply,
+            Err(Error::Input(error)) => Reply::Refused(error.to_string()),
+            Err(error) => Reply::Failed(error.to_string()),
+        };
+        send(&mut replies, &last)?;
+    }
+    Ok(())
+}
+
+fn send(replies: &mut dyn Write, reply: &Reply) -> io::Result<()> {
+    serde_json::to_writer(&mut *replies, reply)?;
+    writeln!(replies)?;
+    replies.flush()
+}
+
+pub(super) fn raw(value: &impl Serialize) -> Box<RawValue> {
+    serde_json::value::to_raw_value(value).expect("the keys of maps are strings")
+}
+
+struct Serve<'a> {
+    request: &'a Request,
+    replies: &'a mut dyn Write,
+}
+
+impl Task for Serve<'_> {
+    type Output = Result<Reply, Error>;
+
+    fn run<P: Builtin>(self) -> Result<Reply, Error> {
+        let data = serde_json::from_str(self.request.data.get());
+        let instance = P::new(data.map_err(|error| Error::Failed(error.to_string()))?)?;
+        match &self.request.job {
+            Job::Solve { options, proof } => {
+                solve(&instance, options, proof.as_deref(), self.replies)
+            }
+            Job::Run { heuristic, seed, settings } => {
+                let method = P::KIT.method;
+                let context =
+                    Context::new(*seed).with_settings(settings.clone()).with_optimizer(&method);
+                Ok(match P::KIT.heuristic(heuristic)?.run(&instance, &context) {
+                    Ok(answer) => {
+                        Reply::Answer { solution: raw(&answer.solution), details: answer.details }
+                    }
+                    Err(Failure::NoSolution(reason)) => Reply::NoSolution(reason),
+                    Err(Failure::Optimizer(cause)) => Reply::Failed(cause),
+                    Err(refusal) => Reply::Refused(format!("`{heuristic}`: {refusal}")),
+                })
+            }
+        }
+    }
+}
+
+fn solve<P: Builtin>(
+    instance: &P,
+    options: &Options,
+    proof: Option<&Path>,
+    replies: &mut dyn Write,
+) -> Result<Reply, Error> {
+    // If the parent cannot be reached, the closing of standard input ends this process.
+    let mut report = |reply| drop(send(replies, &reply));
+    let mut outcome =
+        P::KIT.method.solve_observed(instance, options, &mut |event| match event {
+            Event::Solution(best) => {
+                report(Reply::Solution {
+                    objective: best.objective().to_f64(),
+                    solution: raw(best.solution()),
+                });
+            }
+            Event::Bound(bound) => report(Reply::Bound(bound.clone())),
+            Event::Stage(stage) => report(Reply::Stage(stage.into())),
+            _ => {}
+        })?;
+    let mut wrote_proof = false;
+    if let Some((path, certificate)) = proof.zip(outcome.certificate.as_mut()) {
+        let mut write = || {
+            let mut file = BufWriter::new(File::options().write(true).truncate(true).open(path)?);
+            certificate.write_to(&mut file)?;
+            file.flush()
+        };
+        write().map_err(Error::file("write the proof", path))?;
+        wrote_proof = true;
+    }
+    let bounds = outcome.refuted().into_iter().chain(outcome.bound()).cloned().collect();
+    Ok(Reply::Solved {
+        bounds,
+        answer: outcome.answer,
+        notes: outcome.notes().to_vec(),
+        wrote_proof,
+    })
+}

@@ -1,0 +1,207 @@
+//! The parent's side of a worker process.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
+
+use cdnopt_heuristics::Answer;
+use cdnopt_models::settings::Settings;
+use cdnopt_models::{Problem, Rational};
+use cdnopt_solvers::{Deadline, Options};
+use cdnopt_verify::{Bound, Standing};
+use serde_json::value::RawValue;
+
+use super::group::Group;
+use super::protocol::{Job, Reply, Request, SUBCOMMAND};
+use super::server::raw;
+use crate::error::Error;
+
+/// The state of a solve, for a progress display. Its figures have not been checked here.
+#[derive(Default)]
+pub(crate) struct Progress {
+    pub(crate) stage: String,
+    pub(crate) objective: Option<f64>,
+    pub(crate) bound: Option<Bound>,
+}
+
+/// The result of a solve, with its solution checked again in this process.
+pub(crate) struct Solved<S> {
+    pub(crate) standing: Standing<S>,
+    /// When deciding a threshold: whether some solution reaches it, if that was found out.
+    pub(crate) answer: Option<bool>,
+    pub(crate) wrote_proof: bool,
+    /// How the solver broke down, if it did. The standing holds what it had found by then.
+    pub(crate) failure: Option<String>,
+}
+
+/// Why no reply came.
+enum Silence {
+    Deadline,
+    Death(String),
+}
+
+struct Connection {
+    group: Group,
+    requests: Sender<Vec<u8>>,
+    replies: Receiver<Reply>,
+}
+
+impl Connection {
+    fn open() -> io::Result<Self> {
+        let mut command = Command::new(std::env::current_exe()?);
+        let mut group =
+            Group::spawn(command.arg(SUBCOMMAND).stdin(Stdio::piped()).stdout(Stdio::piped()))?;
+        let pipes = group.child.stdin.take().zip(group.child.stdout.take());
+        let (mut input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+        // Threads do the blocking, so that a stuck worker cannot hold up the deadline.
+        let (requests, to_send) = mpsc::channel::<Vec<u8>>();
+        thread::Builder::new()
+            .spawn(move || to_send.iter().try_for_each(|line| input.write_all(&line)))?;
+        let (received, replies) = mpsc::channel();
+        thread::Builder::new().spawn(move || {
+            let lines = BufReader::new(output).lines().map_while(Result::ok);
+            lines
+                .map_while(|line| serde_json::from_str(&line).ok())
+                .try_for_each(|reply| received.send(reply))
+                .is_ok()
+        })?;
+        Ok(Self { group, requests, replies })
+    }
+}
+
+/// A child process that solves and runs built-in heuristics. It starts when first needed, and
+/// again after it was killed at a deadline or crashed.
+#[derive(Default)]
+pub(crate) struct Worker(Option<Connection>);
+
+impl Worker {
+    fn send<P: Problem>(&mut self, instance: &P, job: Job) -> Result<(), Error> {
+        let failed =
+            |error: io::Error| Error::Failed(format!("cannot start a solver process: {error}"));
+        let request = Request { problem: P::NAME.into(), data: raw(instance.data()), job };
+        let mut line = serde_json::to_vec(&request).map_err(|error| failed(error.into()))?;
+        line.push(b'\n');
+        let connection = self.0.take().map_or_else(Connection::open, Ok).map_err(failed)?;
+        // A dead worker shows when its reply is awaited.
+        let _ = self.0.insert(connection).requests.send(line);
+        Ok(())
+    }
+
+    fn receive(&mut self, deadline: Deadline) -> Result<Reply, Silence> {
+        let mut connection = self.0.take().ok_or(Silence::Death("it is not running".into()))?;
+        match connection.replies.recv_timeout(deadline.remaining().unwrap_or(Duration::MAX)) {
+            Ok(reply) => {
+                self.0 = Some(connection);
+                Ok(reply)
+            }
+            Err(RecvTimeoutError::Timeout) => Err(Silence::Deadline),
+            Err(RecvTimeoutError::Disconnected) => {
+                Err(Silence::Death(match connection.group.end() {
+                    Ok(status) => status.to_string(),
+                    Err(error) => error.to_string(),
+                }))
+            }
+        }
+    }
+
+    /// Solves within the options' time limit, whatever the solver does. A certificate goes to the
+    /// existing file `proof`.
+    pub(crate) fn solve<P: Problem>(
+        &mut self,
+        instance: &P,
+        options: &Options,
+        proof: Option<&Path>,
+        on_progress: &mut dyn FnMut(&Progress),
+    ) -> Result<Solved<P::Solution>, Error> {
+        let deadline = Deadline::after(options.time_limit());
+        // The solver is asked to stop a little early, so that it can hand in what it has.
+        let soft_limit =
+            options.time_limit().map(|limit| limit - (limit / 10).min(Duration::from_secs(2)));
+        let options = options.clone().with_time_limit(soft_limit);
+        self.send(instance, Job::Solve { options, proof: proof.map(Path::to_owned) })?;
+
+        let standing = Standing::new(instance);
+        let mut solved = Solved { standing, answer: None, wrote_proof: false, failure: None };
+        let (mut progress, mut best) = (Progress::default(), None);
+        let last = loop {
+            match self.receive(deadline) {
+                Ok(Reply::Solution { objective, solution }) => {
+                    (progress.objective, best) = (Some(objective), Some(solution))
+                }
+                Ok(Reply::Bound(bound)) => progress.bound = Some(bound),
+                Ok(Reply::Stage(stage)) => progress.stage = stage,
+                last => break last,
+            }
+            on_progress(&progress);
+        };
+        if let Some(solution) = best {
+            let verified = cdnopt_verify::check(instance, parse::<P>(&solution)?, &Rational::ZERO);
+            let refused = |violations| {
+                Error::Failed(format!("the solver's solution is infeasible: {violations}"))
+            };
+            solved.standing.offer(verified.map_err(refused)?);
+        }
+        progress.bound.into_iter().for_each(|bound| solved.standing.claim(bound));
+        solved.conclude(last, proof.is_some())?;
+        Ok(solved)
+    }
+
+    /// Runs a built-in heuristic. The inner error says why it found no solution; a crash or a
+    /// time-out is an [`Error::Failed`].
+    pub(crate) fn run<P: Problem>(
+        &mut self,
+        instance: &P,
+        (heuristic, settings): (&str, &Settings),
+        seed: u64,
+        limit: Option<Duration>,
+    ) -> Result<Result<Answer<P::Solution>, String>, Error> {
+        self.send(
+            instance,
+            Job::Run { heuristic: heuristic.into(), seed, settings: settings.clone() },
+        )?;
+        match self.receive(Deadline::after(limit)) {
+            Ok(Reply::Answer { solution, details }) => {
+                let mut answer = Answer::new(parse::<P>(&solution)?);
+                answer.details = details;
+                Ok(Ok(answer))
+            }
+            Ok(Reply::NoSolution(reason)) => Ok(Err(reason)),
+            Ok(Reply::Refused(cause)) => Err(Error::usage(cause)),
+            Ok(Reply::Failed(cause)) => Err(Error::Failed(cause)),
+            Ok(_) => Err(Error::Failed("its process answered out of turn".into())),
+            Err(Silence::Deadline) => Err(Error::Failed("it ran out of time".into())),
+            Err(Silence::Death(how)) => Err(Error::Failed(format!("it crashed ({how})"))),
+        }
+    }
+}
+
+impl<S> Solved<S> {
+    fn conclude(&mut self, last: Result<Reply, Silence>, wants_proof: bool) -> Result<(), Error> {
+        match last {
+            Ok(Reply::Solved { bounds, answer, notes, wrote_proof }) => {
+                bounds.into_iter().for_each(|bound| self.standing.claim(bound));
+                (self.answer, self.wrote_proof) = (answer, wrote_proof);
+                notes.into_iter().for_each(|note| self.standing.note(note));
+            }
+            Ok(Reply::Refused(cause)) => return Err(Error::usage(cause)),
+            Ok(Reply::Failed(cause)) => self.failure = Some(cause),
+            Ok(_) => self.failure = Some("the solver answered out of turn".into()),
+            Err(Silence::Death(how)) => self.failure = Some(format!("the solver crashed ({how})")),
+            Err(Silence::Deadline) if wants_proof => {
+                self.standing.note("the time limit came before the proof; there is no certificate");
+            }
+            Err(Silence::Deadline) => {
+                self.standing.note("the solver was stopped at the time limit")
+            }
+        }
+        Ok(())
+    }
+}
+
+fn parse<P: Problem>(solution: &RawValue) -> Result<P::Solution, Error> {
+    serde_json::from_str(solution.get())
+        .map_err(|error| Error::Failed(format!("a solution was garbled: {error}")))
+}

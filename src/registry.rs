@@ -1,0 +1,78 @@
+//! The list of problems. Every command works for each problem on it.
+
+use cdnopt_corpus::generators::{self, Generator};
+use cdnopt_heuristics::{self as heuristics, Heuristic};
+use cdnopt_models::boxes::{Kpuflp, Rainbow};
+use cdnopt_models::{InputError, Problem, validate};
+use cdnopt_solvers::{Method, methods};
+
+/// Draws a solution in Graphviz's language.
+type Drawing<P> = fn(&P, &<P as Problem>::Solution) -> String;
+
+/// What a problem has besides its model. `Kit::new(Method::plain(), &[], Generator::small())`
+/// serves any problem.
+pub struct Kit<P: Problem> {
+    pub(crate) method: Method<P>,
+    pub(crate) heuristics: &'static [Heuristic<P>],
+    pub(crate) generator: Generator<P>,
+    pub(crate) drawing: Option<Drawing<P>>,
+}
+
+impl<P: Problem> Kit<P> {
+    const fn new(
+        method: Method<P>,
+        heuristics: &'static [Heuristic<P>],
+        generator: Generator<P>,
+    ) -> Self {
+        Self { method, heuristics, generator, drawing: None }
+    }
+
+    pub(crate) fn heuristic(&self, name: &str) -> Result<&'static Heuristic<P>, InputError> {
+        self.heuristics.iter().find(|heuristic| heuristic.name == name).ok_or_else(|| {
+            let known = self.heuristics.iter().map(|heuristic| heuristic.name);
+            InputError::new(validate::unknown(&format!("`{}` heuristic", P::NAME), name, known))
+        })
+    }
+}
+
+/// One of cdnopt's problems, with its solver, heuristics and generator. It cannot be implemented
+/// outside this crate.
+pub trait Builtin: Problem {
+    #[doc(hidden)]
+    const KIT: Kit<Self>;
+}
+
+/// Work to be done for a problem that is known only by name.
+pub(crate) trait Task {
+    type Output;
+
+    fn run<P: Builtin>(self) -> Self::Output;
+}
+
+macro_rules! problems {
+    ($($problem:ty => $kit:expr,)*) => {
+        $(impl Builtin for $problem {
+            const KIT: Kit<Self> = $kit;
+        })*
+
+        pub(crate) const NAMES: &[&str] = &[$(<$problem>::NAME),*];
+
+        /// Runs a task for the problem of this name.
+        pub(crate) fn dispatch<T: Task>(name: &str, task: T) -> Result<T::Output, InputError> {
+            match name {
+                $(<$problem>::NAME => Ok(task.run::<$problem>()),)*
+                _ => Err(InputError::new(validate::unknown("problem", name, NAMES.iter().copied()))),
+            }
+        }
+
+        /// Runs a task for every problem.
+        pub(crate) fn for_each<T: Task + Clone>(task: T) -> Vec<T::Output> {
+            vec![$(task.clone().run::<$problem>()),*]
+        }
+    };
+}
+
+problems! {
+    Kpuflp => Kit::new(methods::boxes::KPUFLP, heuristics::boxes::KPUFLP, generators::boxes::KPUFLP),
+    Rainbow => Kit::new(methods::boxes::RAINBOW, heuristics::boxes::RAINBOW, generators::boxes::RAINBOW),
+}
