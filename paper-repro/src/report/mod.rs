@@ -1,1 +1,48 @@
-//! Tables, plots and pages.
+//! Results as files: CSV tables, SVG plots, a page that holds them, and the scorecard.
+
+mod html;
+mod markdown;
+mod plot;
+mod table;
+mod text;
+
+pub use plot::{Axis, Plot, Point, Series};
+pub use table::csv;
+pub use text::{escape, number};
+
+use crate::experiments::{Figures, PAPERS, Paper, Score, Verdict};
+
+/// The rows of the scorecard whose experiments are among the figures.
+pub fn scorecard(figures: &Figures) -> Vec<Score> {
+    PAPERS.iter().flat_map(|paper| scores(paper, figures)).collect()
+}
+
+/// How many rows have each verdict, in words.
+pub fn tally(scores: &[Score]) -> String {
+    let count = |verdict| scores.iter().filter(|score| score.verdict == verdict).count();
+    Verdict::ALL.map(|verdict| format!("{verdict}: {}", count(verdict))).join(", ")
+}
+
+fn scores(paper: &Paper, figures: &Figures) -> Vec<Score> {
+    paper.statements.iter().filter_map(|statement| statement.score(figures)).collect()
+}
+
+/// The papers with at least one figure.
+fn papers(figures: &Figures) -> impl Iterator<Item = &'static Paper> {
+    PAPERS.iter().filter(|paper| paper.experiments.iter().any(|it| figures.contains_key(it.id)))
+}
+
+const SCORE_HEADINGS: [&str; 5] = ["Experiment", "The paper says", "We find", "Verdict", "Reason"];
+const CHOICE_HEADINGS: [&str; 2] = ["Not given, or not at hand", "What we take"];
+
+/// The name and the content of each file. `setting` says what kind of run it was.
+pub(crate) fn files(setting: &str, figures: &Figures) -> Vec<(String, String)> {
+    let of_figures = figures.iter().flat_map(|(id, figure)| {
+        [(format!("{id}.csv"), csv(&figure.plot)), (format!("{id}.svg"), figure.plot.svg())]
+    });
+    let pages = [
+        ("scorecard.md".into(), markdown::scorecard(setting, figures)),
+        ("index.html".into(), html::index(setting, figures)),
+    ];
+    of_figures.chain(pages).collect()
+}

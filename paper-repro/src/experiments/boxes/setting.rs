@@ -1,0 +1,152 @@
+//! One run of the paper's simulation: a placement, and what each algorithm makes of it.
+
+use std::sync::OnceLock;
+
+use cdnopt_corpus::generators;
+use cdnopt_corpus::topology::{Topology, generate};
+use cdnopt_heuristics::{Context, boxes as heuristics};
+use cdnopt_models::Rational;
+use cdnopt_models::boxes::{Kpuflp, Metrics};
+use cdnopt_models::settings::Settings;
+use cdnopt_solvers::{Options, methods};
+use cdnopt_verify::Status;
+
+use crate::experiments::{Failure, Run, Sample};
+
+pub(super) const RANDOM: &str = "random";
+pub(super) const RAINBOW: &str = "rainbow-coloring";
+pub(super) const NEAREST: &str = "k-nearest";
+pub(super) const GREEDY: &str = "kpuflp-greedy";
+pub(super) const LOCAL: &str = "local-search";
+pub(super) const OPTIMUM: &str = "optimum";
+pub(super) const BOUND: &str = "lower bound";
+
+pub(super) const HEURISTICS: [&str; 5] = [RANDOM, RAINBOW, NEAREST, GREEDY, LOCAL];
+
+/// With more boxes than this, only the bound is shown.
+const MOST_SOLVED_BOXES: usize = 10;
+
+/// A row of the paper's Table I, and the generator that stands in for it.
+pub(super) struct Network {
+    pub(super) name: &'static str,
+    nodes: usize,
+    links: usize,
+    generate: fn(usize, usize, u64) -> Topology,
+    /// For each size of run.
+    built: [OnceLock<Topology>; 3],
+}
+
+pub(super) static NETWORKS: [Network; 4] = [
+    Network::new("GT-ITM-like", 1944, 6584, generate::transit_stub),
+    Network::new("HOT-like", 939, 998, generate::hot),
+    Network::new("nec-sized", 47_000, 119_000, generate::preferential),
+    Network::new("CAIDA-sized", 192_000, 600_000, generate::preferential),
+];
+
+/// The paper's default, nec.
+const USUAL: usize = 2;
+
+impl Network {
+    const fn new(
+        name: &'static str,
+        nodes: usize,
+        links: usize,
+        generate: fn(usize, usize, u64) -> Topology,
+    ) -> Self {
+        Self { name, nodes, links, generate, built: [const { OnceLock::new() }; 3] }
+    }
+
+    pub(super) fn at(&self, run: &Run<'_>) -> &Topology {
+        let nodes = self.nodes.min(run.pick(300, 5000, usize::MAX));
+        self.built[run.size() as usize]
+            .get_or_init(|| (self.generate)(nodes, self.links * nodes / self.nodes, 0))
+    }
+}
+
+/// The parameters of a placement.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub(super) network: &'a Topology,
+    pub(super) boxes: usize,
+    pub(super) clients: usize,
+    pub(super) k: usize,
+    pub(super) cluster: usize,
+}
+
+impl<'a> Setting<'a> {
+    /// The paper's defaults, or a smaller likeness of them.
+    pub(super) fn usual(run: &'a Run<'_>) -> Self {
+        let (boxes, clients, k) = run.pick((6, 60, 2), (15, 500, 6), (30, 1500, 12));
+        let network = run.topology().unwrap_or_else(|| NETWORKS[USUAL].at(run));
+        Self { network, boxes, clients, k, cluster: 7 }
+    }
+
+    pub(super) fn note(&self, run: &Run<'_>) -> String {
+        let Self { network, boxes, clients, k, cluster } = self;
+        format!(
+            "Unless the axis varies them: {boxes} boxes, {clients} clients, {k} substreams, \
+             clusters of {cluster}, and the network {} with {} routers. {} placements at each point.",
+            network.name(),
+            network.nodes(),
+            seeds(run)
+        )
+    }
+
+    pub(super) fn instance(&self, seed: u64) -> Result<Kpuflp, Failure> {
+        let values = [
+            ("boxes", self.boxes),
+            ("clients", self.clients),
+            ("k", self.k),
+            ("cluster", self.cluster),
+        ];
+        let settings =
+            values.iter().fold(Settings::new(), |all, (name, value)| all.with(name, value));
+        Ok(generators::boxes::KPUFLP.generate(&settings, Some(self.network), seed)?)
+    }
+
+    /// For each heuristic its average distance, `NAME hits` and `NAME within RANK`; and the least
+    /// average distance that any labelling has, or a bound on it.
+    pub(super) fn sample(&self, seed: u64) -> Result<Sample, Failure> {
+        let instance = self.instance(seed)?;
+        let mut sample = Sample::new();
+        for heuristic in heuristics::KPUFLP {
+            let labels = heuristic.run(&instance, &Context::new(seed))?.solution;
+            let verified = cdnopt_verify::check(&instance, labels, &Rational::ZERO)?;
+            record(&mut sample, heuristic.name, &Metrics::of(&instance, verified.solution()));
+        }
+        if self.boxes <= MOST_SOLVED_BOXES {
+            let outcome = methods::boxes::KPUFLP.solve(&instance, &Options::new())?;
+            let best = outcome.best().filter(|_| outcome.status() == Status::Optimal);
+            let best = best.ok_or("the solver did not prove an optimum")?;
+            record(&mut sample, OPTIMUM, &Metrics::of(&instance, best.solution()));
+        }
+        sample.set(BOUND, nearest_boxes_distance(&instance));
+        Ok(sample)
+    }
+}
+
+pub(super) fn seeds(run: &Run<'_>) -> u64 {
+    run.pick(2, 5, 10)
+}
+
+fn record(sample: &mut Sample, name: &str, metrics: &Metrics) {
+    sample.set(name, metrics.average_distance);
+    sample.set(format!("{name} hits"), metrics.hit_ratio);
+    let mut within = 0.0;
+    for (rank, share) in metrics.rank_shares.iter().enumerate() {
+        within += share;
+        sample.set(format!("{name} within {rank}"), within);
+    }
+}
+
+/// The average distance to a client's k nearest boxes, whatever their labels.
+fn nearest_boxes_distance(instance: &Kpuflp) -> f64 {
+    let (mut total, mut fetches) = (Rational::ZERO, Rational::ZERO);
+    for client in 0..instance.clients() {
+        for &host in &instance.nearest_first(client)[..instance.k()] {
+            total += instance.weight(client) * &instance.distances(client)[host];
+            fetches += instance.weight(client);
+        }
+    }
+    (total / fetches).to_f64()
+}
