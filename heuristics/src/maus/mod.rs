@@ -1,1 +1,18 @@
-//! Heuristics for `maus`.
+//! Heuristics for `maus`. The paper leaves the general problem open.
+
+mod bundled;
+mod fill;
+mod greedy;
+mod local_search;
+mod plan;
+
+use cdnopt_models::maus::Maus;
+
+pub use bundled::BUNDLE_DELIVERY;
+pub use greedy::GREEDY;
+pub use local_search::LOCAL_SEARCH;
+
+use crate::Heuristic;
+
+/// The heuristics for `maus`.
+pub const ALL: &[Heuristic<Maus>] = &[GREEDY, LOCAL_SEARCH, BUNDLE_DELIVERY];
