@@ -1,1 +1,55 @@
-//! The exact method for `cr-ss-sp`.
+//! `cr-ss-sp`, decomposed by segment.
+//!
+//! Column generation finds prices on storage at which the segments, each solved alone, give a
+//! Lagrangian bound. First each queue is a fixed toll, its marginal cost in the best solution; that
+//! linear problem is solved exactly, which settles all but congested instances. Those go on to
+//! branch and price, with the tolls as variables.
+
+mod linearised;
+mod master;
+mod outer;
+mod pricing;
+mod tree;
+
+use cdnopt_heuristics::cr_ss_sp::{LOCAL_SEARCH, Workload};
+use cdnopt_models::Problem;
+use cdnopt_models::cr_ss_sp::CrSsSp;
+use cdnopt_verify::arguments::cr_ss_sp::{Lagrangian, check};
+
+use crate::{Method, Search, SolveError};
+
+/// How `cr-ss-sp` is solved.
+pub const METHOD: Method<CrSsSp> = Method::plain()
+    .with_start(|search| search.offer_heuristic(&LOCAL_SEARCH))
+    .with_auto(solve)
+    .with_model_solver(outer::solve)
+    .with_argument(check);
+
+/// Up to this many coefficients, CBC's cuts close a linear instance sooner than branching alone.
+const SMALL_MODEL: u64 = 100_000;
+
+/// An instance in the forms that the steps of the method share.
+struct Views<'a> {
+    instance: &'a CrSsSp,
+    workload: Workload,
+    lagrangian: Lagrangian<'a>,
+}
+
+impl<'a> Views<'a> {
+    fn of(instance: &'a CrSsSp) -> Self {
+        Self { instance, workload: Workload::of(instance), lagrangian: Lagrangian::new(instance) }
+    }
+}
+
+fn solve(search: &mut Search<'_, CrSsSp>) -> Result<(), SolveError> {
+    let views = Views::of(search.instance());
+    linearised::solve(search, &views)?;
+    let is_linear = views.instance.queues().is_empty();
+    if search.should_stop() {
+        Ok(())
+    } else if is_linear && views.instance.model_entries(CrSsSp::FORMULATIONS[0]) <= SMALL_MODEL {
+        search.solve_model()
+    } else {
+        tree::solve(search, &views)
+    }
+}
