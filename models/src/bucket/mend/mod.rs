@@ -9,13 +9,12 @@ use crate::Rational;
 impl Bucket {
     /// A feasible solution near `allocations`, which are feasible but for rounding errors. If
     /// they are exactly feasible, it costs no more than they do.
-    pub fn mend(&self, mut allocations: Vec<Allocation>) -> Plans {
+    pub(super) fn mend(&self, allocations: Vec<Allocation>) -> Plans {
         if self.q().is_none() && !self.is_exactly_feasible(&allocations) {
             let floats: Vec<_> = allocations.iter().map(|a| a.map(Rational::to_f64)).collect();
             return self.exact_plans(&floats);
         }
-        allocations.iter_mut().for_each(|allocation| self.level_buckets(allocation));
-        self.plans(&allocations)
+        self.levelled(allocations)
     }
 
     /// An exactly feasible solution near fractions of movies that are feasible but for rounding
@@ -28,6 +27,12 @@ impl Bucket {
         } else {
             self.shed_excess(&mut allocations);
         }
+        self.levelled(allocations)
+    }
+
+    /// The solution with these stores in which each bucket is just full, as far as the stores
+    /// allow, with little change to the retrievals.
+    pub fn levelled(&self, mut allocations: Vec<Allocation>) -> Plans {
         allocations.iter_mut().for_each(|allocation| self.level_buckets(allocation));
         self.plans(&allocations)
     }
@@ -55,7 +60,6 @@ impl Bucket {
         }
     }
 
-    /// Makes each bucket just full, as far as the stores allow.
     fn level_buckets(&self, allocation: &mut Allocation) {
         let sender = |link: usize| self.links()[link].from;
         allocation.retrieved.retain(|&link, amount| {
