@@ -1,0 +1,152 @@
+//! Good fractions and a certified bound, from linear programs over blocks.
+
+use cdnopt_models::bucket::{Allocation, Bucket, Costs, Curve};
+use cdnopt_models::{Precision, Rational};
+use cdnopt_verify::arguments::bucket::{Argument, Prices};
+
+use super::blocks::Partition;
+use super::infeasible;
+use super::interior::{self, Block, Optimum, Tariffs};
+use crate::{Search, SolveError};
+
+/// The gap of the relaxation that is close enough where rounding or discounts add a larger one.
+const ROUGH_GAP: f64 = 2e-5;
+/// How far within the wanted gap a refinement aims.
+const MARGIN: f64 = 0.4;
+const MOST_DESCENTS: usize = 12;
+/// A float has no more decimal digits to give.
+const DIGITS: usize = 15;
+
+/// An exactly feasible solution in fractions of movies.
+struct Fractions {
+    allocations: Vec<Allocation>,
+    costs: Costs,
+    cost: f64,
+}
+
+struct Relaxation<'a, 'b> {
+    search: &'a mut Search<'b, Bucket>,
+    /// The instance without its q.
+    fluid: Bucket,
+    partition: Partition,
+}
+
+/// Certifies a bound, and returns the best fractions found, having offered them if there is no q.
+pub(super) fn solve(search: &mut Search<'_, Bucket>) -> Result<Vec<Allocation>, SolveError> {
+    let instance = search.instance();
+    let (fluid, partition) = (instance.with_q(None)?, Partition::new(instance));
+    let mut relaxation = Relaxation { search, fluid, partition };
+    let mut best = relaxation.under_envelopes()?;
+    if !instance.is_convex() {
+        best = relaxation.descend(best)?;
+    }
+    Ok(best.allocations)
+}
+
+impl Relaxation<'_, '_> {
+    /// Solves with each curve's convex envelope, on finer and finer blocks.
+    fn under_envelopes(&mut self) -> Result<Fractions, SolveError> {
+        let instance = self.search.instance();
+        let most_traffic = instance.most_traffic();
+        let most_upload = instance.sum_by_sender(&most_traffic);
+        let tariffs = tariffs(instance, &most_traffic, &most_upload, Curve::convex_envelope);
+        let is_exact = instance.q().is_none() && instance.is_convex();
+        let floor = if is_exact { Precision::Continuous.slack().to_f64() } else { ROUGH_GAP };
+        let wanted = floor.max(if is_exact { self.search.gap() } else { 0.0 });
+        let mut best: Option<Fractions> = None;
+        loop {
+            let blocks = self.partition.blocks();
+            let (optimum, found) = self.run(&tariffs, &blocks)?;
+            let proven = self.search.certify(&Argument::Prices(prices(&optimum, &blocks)))?;
+            let upper = if is_exact { found.cost } else { optimum.cost };
+            let gap = 1.0 - proven.value().map_or(0.0, Rational::to_f64) / upper;
+            let found = best.take().filter(|best| best.cost < found.cost).unwrap_or(found);
+            let slopes: Vec<f64> =
+                optimum.plans.iter().map(|p| slope(instance, &optimum, p)).collect();
+            let goes_on = gap > wanted && !self.search.should_stop();
+            if !(goes_on && self.partition.refine(&slopes, MARGIN * wanted / gap)) {
+                return Ok(found);
+            }
+            best = Some(found);
+        }
+    }
+
+    /// Solves again and again with the discounts that the best solution has earned.
+    fn descend(&mut self, mut best: Fractions) -> Result<Fractions, SolveError> {
+        let blocks = self.partition.blocks();
+        for _ in 0..MOST_DESCENTS {
+            if self.search.should_stop() {
+                break;
+            }
+            let Costs { traffic, uploads, .. } = &best.costs;
+            let tariffs = tariffs(&self.fluid, traffic, uploads, Curve::convex_about);
+            let (_, found) = self.run(&tariffs, &blocks)?;
+            if found.cost >= (1.0 - ROUGH_GAP) * best.cost {
+                break;
+            }
+            best = found;
+        }
+        Ok(best)
+    }
+
+    fn run(
+        &mut self,
+        tariffs: &Tariffs,
+        blocks: &[Block],
+    ) -> Result<(Optimum, Fractions), SolveError> {
+        let instance = self.search.instance();
+        self.search.stage(&format!("interior point over {} blocks of movies", blocks.len()));
+        // The exact checks, and any rounding, need time too.
+        let deadline = self.search.deadline().share(if instance.q().is_some() { 0.5 } else { 0.8 });
+        let optimum = interior::solve(instance, tariffs, blocks, &|| deadline.has_passed());
+        let plans = self.fluid.exact_plans(&optimum.plans);
+        let allocations = self.fluid.allocations(&plans).map_err(infeasible)?;
+        if instance.q().is_none() {
+            self.search.offer(plans).map_err(infeasible)?;
+        }
+        let costs = self.fluid.costs(&allocations);
+        Ok((optimum, Fractions { allocations, cost: costs.total().to_f64(), costs }))
+    }
+}
+
+/// Each curve made convex by `convex`, which is given the curve's entry of `traffic` or `uploads`.
+fn tariffs(
+    instance: &Bucket,
+    traffic: &[Rational],
+    uploads: &[Rational],
+    convex: fn(&Curve, &Rational) -> Curve,
+) -> Tariffs {
+    let links =
+        instance.links().iter().zip(traffic).map(|(link, t)| convex(&link.cost, t).to_f64());
+    let uploads =
+        uploads.iter().enumerate().map(|(u, t)| convex(instance.upload_cost(u), t).to_f64());
+    Tariffs { links: links.collect(), uploads: uploads.collect() }
+}
+
+/// What a plan pays per unit of volume at the optimum's prices.
+fn slope(instance: &Bucket, optimum: &Optimum, plan: &Allocation<f64>) -> f64 {
+    let paid = |(&index, amount): (&usize, &f64)| {
+        let link = &instance.links()[index];
+        let price = optimum.link_prices[index] + optimum.upload_prices[link.from];
+        amount * price * instance.demand(link.to).to_f64()
+    };
+    plan.retrieved.iter().map(paid).sum()
+}
+
+fn prices(optimum: &Optimum, blocks: &[Block]) -> Prices {
+    let exact = |value: f64| Rational::from_digits(value.max(0.0), DIGITS).unwrap_or_default();
+    let all = |values: &[f64]| values.iter().copied().map(exact).collect::<Vec<_>>();
+    let mut buckets: Vec<(Rational, Vec<Rational>)> = Vec::new();
+    for (block, prices) in blocks.iter().zip(&optimum.bucket_prices) {
+        let load = exact(block.load());
+        if load.is_positive() && buckets.last().is_none_or(|(before, _)| *before < load) {
+            buckets.push((load, all(prices)));
+        }
+    }
+    Prices {
+        storage: all(&optimum.storage_prices),
+        upload: all(&optimum.upload_prices),
+        links: all(&optimum.link_prices),
+        buckets,
+    }
+}

@@ -1,0 +1,146 @@
+//! The structured method against the plain model, and its certificates against forgery.
+
+use std::time::Duration;
+
+use cdnopt_corpus::generators::{Anything, Small};
+use cdnopt_models::bucket::Bucket;
+use cdnopt_models::json::Node;
+use cdnopt_models::random::{Random, seeded};
+use cdnopt_models::sketch::{Case, Scope};
+use cdnopt_models::{Problem, Rational};
+use cdnopt_solvers::methods::bucket::{BY_PRICES, METHOD};
+use cdnopt_solvers::{Backend, Method, Options, ProofKind};
+use cdnopt_verify::arguments::bucket::{self as argument, Argument, Prices};
+use cdnopt_verify::{Assurance, ProofError, Proven, Status, certificate};
+use rand::Rng;
+
+use crate::common::*;
+use crate::{assert_close, at_q, generated};
+
+fn check(instance: &Bucket, argument: &Argument) -> Result<Proven, ProofError> {
+    let text = serde_json::to_string(argument).expect("it is plain data");
+    argument::check(instance, Node::parse(&text).expect("it is JSON"))
+}
+
+fn prices_of(instance: &Bucket) -> Prices {
+    let text = certify(&BY_PRICES, instance, ProofKind::Json);
+    let argument = Node::parse(&text).and_then(|root| root.field("argument")).expect("it is JSON");
+    match argument.expect("it has an argument").read() {
+        Ok(Argument::Prices(prices)) => prices,
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn prices_solve_the_linear_program_and_bound_the_rest() {
+    fn property_of(instance: Small<Bucket, Anything>) {
+        let plain = optimum(&Method::plain(), &*instance, Backend::Auto);
+        let outcome = solve(&BY_PRICES, &*instance, Backend::Auto);
+        assert_eq!(outcome.assurance(), Some(Assurance::Certificate));
+        let bound = &outcome.bound().expect("it has an assurance").proven;
+        assert!(plain.iter().all(|best| !bound.excludes(best, Bucket::SENSE)), "{bound}");
+        if instance.q().is_none() && instance.is_convex() {
+            assert!(
+                matches!(outcome.status(), Status::Optimal | Status::Infeasible),
+                "{outcome:?}"
+            );
+            assert_close(plain.as_ref(), outcome.objective());
+        }
+    }
+    property(300, property_of as fn(_));
+}
+
+#[test]
+fn blocks_are_refined_until_many_movies_are_optimal() {
+    let settings =
+        [("movies", "1500"), ("storage", "300"), ("length-spread", "0.5"), ("density", "0.7")];
+    let instance = generated(&settings, 1);
+    let certificate = certify(&METHOD, &instance, ProofKind::Json);
+    assert!(certificate.len() < 100_000, "{} bytes", certificate.len());
+    let rough = METHOD.solve(&instance, &Options::new().with_gap(1e-2)).unwrap();
+    assert_eq!(rough.status(), Status::Feasible);
+    assert!(rough.gap().unwrap() <= 1e-2);
+}
+
+#[test]
+fn whole_symbols_and_discounts_get_a_near_bound_where_branching_is_hopeless() {
+    for (name, value, gap) in [("q", "30", 0.01), ("discount-from", "0.5", 0.05)] {
+        let instance =
+            generated(&[("proxies", "8"), ("movies", "100"), ("storage", "15"), (name, value)], 1);
+        let outcome = solve(&METHOD, &instance, Backend::Auto);
+        assert_eq!(outcome.assurance(), Some(Assurance::Certificate));
+        assert!(outcome.gap().unwrap() < gap, "{name}: {:?}", outcome.gap());
+    }
+}
+
+#[test]
+fn a_search_that_is_cut_short_still_has_a_solution_and_a_bound() {
+    let instance = generated(&[("preset", "paper")], 1);
+    let outcome =
+        METHOD.solve(&instance, &Options::new().with_time_limit(Duration::from_millis(20)));
+    assert!(outcome.is_ok_and(|outcome| outcome.gap().is_some() && outcome.notes().is_empty()));
+}
+
+#[test]
+fn the_result_is_the_same_on_any_number_of_threads() {
+    let instance = generated(&[("proxies", "10"), ("movies", "100"), ("storage", "15")], 2);
+    let on = |threads: usize| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| certify(&METHOD, &instance, ProofKind::Json))
+    };
+    assert_eq!(on(1), on(3));
+}
+
+/// Scales some of the numbers of an argument, or shifts them.
+fn forge(prices: &Prices, random: &mut Random) -> Prices {
+    let mut forged = prices.clone();
+    let (chance, size) = (random.random_range(0.01..0.5), 10i64.pow(random.random_range(0..4)));
+    let buckets = forged.buckets.iter_mut().flat_map(|(load, all)| all.iter_mut().chain([load]));
+    let shared = forged.storage.iter_mut().chain(&mut forged.upload).chain(&mut forged.links);
+    for value in shared.chain(buckets) {
+        if random.random_bool(chance) {
+            let change = Rational::new(random.random_range(-size..=size), 500);
+            *value += if random.random() { &*value * change } else { change };
+        }
+    }
+    forged.buckets.retain(|_| random.random_bool(0.9));
+    forged
+}
+
+#[test]
+fn no_forged_prices_prove_more_than_the_optimum() {
+    let mut random = seeded(1, "forgeries");
+    let (mut accepted, mut refused) = (0, 0);
+    let scope = Scope::new().allowing("non-convex").with_size(2..=4);
+    for Case { instance, .. } in Case::<Bucket>::samples(&scope, 1).take(120) {
+        let fluid = at_q(&instance, None);
+        if !fluid.is_convex() {
+            continue;
+        }
+        let (prices, best) =
+            (prices_of(&fluid), optimum(&METHOD, &instance, Backend::Auto).unwrap());
+        for _ in 0..50 {
+            match check(&instance, &Argument::Prices(forge(&prices, &mut random))) {
+                Ok(proven) if proven.excludes(&best, Bucket::SENSE) => {
+                    panic!("{proven}: {instance:?}")
+                }
+                Ok(_) => accepted += 1,
+                Err(_) => refused += 1,
+            }
+        }
+    }
+    assert!(accepted > 500 && refused > 500, "{accepted} and {refused}");
+}
+
+#[test]
+fn a_certificate_serves_its_own_instance_only() {
+    let (instance, other) = (generated(&[], 1), generated(&[], 2));
+    let text = certify(&BY_PRICES, &instance, ProofKind::Json);
+    assert!(certificate::check(&other, &text, argument::check).is_err());
+    let mut short = prices_of(&instance);
+    short.links.pop();
+    assert!(check(&instance, &Argument::Prices(short)).is_err());
+    for server in 0..=instance.servers() {
+        assert!(check(&instance, &Argument::Starved(server)).is_err());
+    }
+}
