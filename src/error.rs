@@ -1,7 +1,7 @@
 use std::io;
 use std::path::Path;
 
-use cdnopt_models::InputError;
+use cdnopt_models::{InputError, Violations};
 use cdnopt_solvers::SolveError;
 
 /// Why a call gave no result.
@@ -11,6 +11,9 @@ pub enum Error {
     /// An instance, a file or an option is wrong.
     #[error(transparent)]
     Input(#[from] InputError),
+    /// A solution breaks the rules of its problem.
+    #[error("the solution is infeasible: {0}")]
+    Infeasible(#[from] Violations),
     /// A solver or the system failed.
     #[error("{0}")]
     Failed(String),

@@ -1,12 +1,46 @@
 //! Exact optima, checked proofs and counterexamples for video CDN heuristics.
+//!
+//! Hold a heuristic of your own against the optimum, in a test:
+//!
+//! ```
+//! use cdnopt::Small;
+//! use cdnopt::problems::{Kpuflp, Labels};
+//!
+//! fn round_robin(instance: &Kpuflp) -> Labels {
+//!     (0..instance.boxes()).map(|index| index % instance.k()).collect()
+//! }
+//!
+//! fn is_feasible(instance: Small<Kpuflp>) -> Result<bool, cdnopt::Error> {
+//!     Ok(cdnopt::ratio(&*instance, round_robin(&instance))? >= 1.0)
+//! }
+//! quickcheck::quickcheck(is_feasible as fn(_) -> _);
+//! ```
+//!
+//! [`Hunt`] searches much harder than random tests do. [`solve`], [`check`], [`run`] and
+//! [`generate`] do what the commands of those names do, in the calling process.
+//!
+//! This crate is the stable interface. The `cdnopt-*` crates behind it are not.
 
+mod api;
+mod audit;
 mod error;
 mod files;
+mod hunt;
 mod process;
 mod registry;
 
 #[doc(hidden)]
 pub mod cli;
+pub mod problems;
 
+pub use api::{check, check_certificate, generate, ratio, read, run, solve};
+pub use cdnopt_corpus::generators::{Anything, Small, Usual, Within};
+pub use cdnopt_models::settings::Settings;
+pub use cdnopt_models::sketch::Scope;
+pub use cdnopt_models::{Document, InputError, Problem, Rational, Sense, Violation, Violations};
+pub use cdnopt_solvers::{Backend, Certificate, Options, Outcome, ProofKind};
+pub use cdnopt_verify::audit::Verdict;
+pub use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, Status, Verified};
 pub use error::Error;
+pub use hunt::{Findings, Hunt};
 pub use registry::Builtin;

@@ -3,6 +3,7 @@
 use cdnopt_corpus::generators::{self, Generator};
 use cdnopt_heuristics::{self as heuristics, Heuristic};
 use cdnopt_models::boxes::{Kpuflp, Rainbow};
+use cdnopt_models::merging::Merging;
 use cdnopt_models::{InputError, Problem, validate};
 use cdnopt_solvers::{Method, methods};
 
@@ -75,4 +76,5 @@ macro_rules! problems {
 problems! {
     Kpuflp => Kit::new(methods::boxes::KPUFLP, heuristics::boxes::KPUFLP, generators::boxes::KPUFLP),
     Rainbow => Kit::new(methods::boxes::RAINBOW, heuristics::boxes::RAINBOW, generators::boxes::RAINBOW),
+    Merging => Kit::new(methods::merging::METHOD, heuristics::merging::ALL, generators::merging::GENERATOR),
 }

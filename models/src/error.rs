@@ -1,5 +1,7 @@
 use std::fmt;
 
+use serde::de::{Expected, Unexpected};
+
 /// Input that cannot be used, with the file, the place in it and the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct InputError {
@@ -72,6 +74,17 @@ impl std::error::Error for InputError {}
 impl serde::de::Error for InputError {
     fn custom<T: fmt::Display>(message: T) -> Self {
         Self::new(message.to_string())
+    }
+
+    fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        let found = match found {
+            Unexpected::Unit => "null".into(),
+            Unexpected::Seq => "a list".into(),
+            Unexpected::Map => "an object".into(),
+            Unexpected::Str(text) => crate::validate::quote(text),
+            other => other.to_string(),
+        };
+        Self::new(format!("expected {expected}, found {found}"))
     }
 
     fn missing_field(field: &'static str) -> Self {

@@ -1,21 +1,28 @@
 //! The command line. It is public only so that the binary can call it.
 
+mod audit;
+mod audit_result;
 mod check;
 mod check_vipr;
 mod claims;
 mod cross_check;
+mod entrants;
 mod export;
 mod flags;
 mod generate;
+mod hunt;
 mod info;
 mod list;
 mod load;
+mod merge;
 mod output;
 mod progress;
+mod repro;
 mod result;
 mod run;
 mod schema;
 mod solve;
+mod sources;
 mod table;
 
 use std::process::ExitCode;
@@ -53,7 +60,11 @@ enum Command {
     Check(check::Args),
     CheckVipr(check_vipr::Args),
     Run(run::Args),
+    Audit(audit::Args),
+    Merge(merge::Args),
+    Hunt(hunt::Args),
     Claims(claims::Args),
+    Repro(repro::Args),
     Generate(generate::Args),
     Export(export::Args),
     Info(info::Args),
@@ -90,7 +101,11 @@ impl Command {
             Self::Check(args) => check::run(&args, output),
             Self::CheckVipr(args) => check_vipr::run(&args, output),
             Self::Run(args) => run::run(&args, output),
+            Self::Audit(args) => audit::run(&args, output),
+            Self::Merge(args) => merge::run(&args, output),
+            Self::Hunt(args) => hunt::run(&args, output),
             Self::Claims(args) => claims::run(&args, output),
+            Self::Repro(args) => repro::run(&args, output),
             Self::Generate(args) => generate::run(&args),
             Self::Export(args) => export::run(&args),
             Self::Info(args) => info::run(&args, output),
@@ -119,7 +134,7 @@ pub fn main() -> ExitCode {
     }
     ExitCode::from(match ending {
         Ok(Ending::Done) => 0,
-        Ok(Ending::Negative) => 1,
+        Ok(Ending::Negative) | Err(Error::Infeasible(_)) => 1,
         Err(Error::Input(_)) => 2,
         Err(Error::Failed(_)) => 3,
     })

@@ -31,6 +31,15 @@ impl Meter {
         Self::new(ProgressBar::new_spinner(), "{spinner} {elapsed} {wide_msg}")
     }
 
+    pub(super) fn bar(total: usize) -> Self {
+        Self::new(ProgressBar::new(total as u64), "{wide_bar} {msg}, about {eta} left")
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.bar.inc(1);
+        self.say(format!("{} of {}", self.bar.position(), self.bar.length().unwrap_or_default()));
+    }
+
     pub(super) fn say(&mut self, message: String) {
         if !io::stderr().is_terminal() && self.last_logged.elapsed() >= LOG_INTERVAL {
             output::diagnostic(

@@ -50,7 +50,7 @@ impl OnInstance for Run<'_> {
                 Err(Error::Failed(cause)) => {
                     return Err(Error::Failed(format!("`{name}` failed: {cause}")));
                 }
-                attempt => attempt?,
+                ran => ran?.answer,
             };
         let fields = Fields::of_problem::<P>().with("heuristic", name);
         let fields = match attempt {

@@ -2,6 +2,7 @@
 //! crash, and lets several CBC runs go at once. So does a user's heuristic.
 
 pub(crate) mod cleanup;
+pub(crate) mod command;
 mod group;
 mod protocol;
 pub(crate) mod server;

@@ -1,6 +1,7 @@
 //! What a worker is asked and what it answers, each as a line of JSON.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use cdnopt_models::Details;
 use cdnopt_models::settings::Settings;
@@ -32,8 +33,8 @@ pub(super) enum Reply {
     Bound(Bound),
     Stage(String),
     Solved { bounds: Vec<Bound>, answer: Option<bool>, notes: Vec<String>, wrote_proof: bool },
-    Answer { solution: Box<RawValue>, details: Details },
-    NoSolution(String),
+    Answer { solution: Box<RawValue>, details: Details, time: Duration },
+    NoSolution { reason: String, time: Duration },
     Refused(String),
     Failed(String),
 }

@@ -6,6 +6,7 @@ use std::os::fd::AsFd;
 use std::path::Path;
 use std::sync::mpsc;
 use std::thread;
+use std::time::Instant;
 
 use cdnopt_heuristics::{Context, Failure};
 use cdnopt_solvers::{Event, Options};
@@ -75,11 +76,16 @@ impl Task for Serve<'_> {
                 let method = P::KIT.method;
                 let context =
                     Context::new(*seed).with_settings(settings.clone()).with_optimizer(&method);
-                Ok(match P::KIT.heuristic(heuristic)?.run(&instance, &context) {
-                    Ok(answer) => {
-                        Reply::Answer { solution: raw(&answer.solution), details: answer.details }
-                    }
-                    Err(Failure::NoSolution(reason)) => Reply::NoSolution(reason),
+                let started = Instant::now();
+                let attempt = P::KIT.heuristic(heuristic)?.run(&instance, &context);
+                let time = started.elapsed();
+                Ok(match attempt {
+                    Ok(answer) => Reply::Answer {
+                        solution: raw(&answer.solution),
+                        details: answer.details,
+                        time,
+                    },
+                    Err(Failure::NoSolution(reason)) => Reply::NoSolution { reason, time },
                     Err(Failure::Optimizer(cause)) => Reply::Failed(cause),
                     Err(refusal) => Reply::Refused(format!("`{heuristic}`: {refusal}")),
                 })

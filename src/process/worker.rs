@@ -37,6 +37,13 @@ pub(crate) struct Solved<S> {
     pub(crate) failure: Option<String>,
 }
 
+/// The run of a built-in heuristic.
+pub(crate) struct Ran<S> {
+    /// Its answer, not yet checked, or why it found none.
+    pub(crate) answer: Result<Answer<S>, String>,
+    pub(crate) time: Duration,
+}
+
 /// Why no reply came.
 enum Silence {
     Deadline,
@@ -149,26 +156,25 @@ impl Worker {
         Ok(solved)
     }
 
-    /// Runs a built-in heuristic. The inner error says why it found no solution; a crash or a
-    /// time-out is an [`Error::Failed`].
+    /// Runs a built-in heuristic. A crash or a time-out is an [`Error::Failed`].
     pub(crate) fn run<P: Problem>(
         &mut self,
         instance: &P,
         (heuristic, settings): (&str, &Settings),
         seed: u64,
         limit: Option<Duration>,
-    ) -> Result<Result<Answer<P::Solution>, String>, Error> {
+    ) -> Result<Ran<P::Solution>, Error> {
         self.send(
             instance,
             Job::Run { heuristic: heuristic.into(), seed, settings: settings.clone() },
         )?;
         match self.receive(Deadline::after(limit)) {
-            Ok(Reply::Answer { solution, details }) => {
+            Ok(Reply::Answer { solution, details, time }) => {
                 let mut answer = Answer::new(parse::<P>(&solution)?);
                 answer.details = details;
-                Ok(Ok(answer))
+                Ok(Ran { answer: Ok(answer), time })
             }
-            Ok(Reply::NoSolution(reason)) => Ok(Err(reason)),
+            Ok(Reply::NoSolution { reason, time }) => Ok(Ran { answer: Err(reason), time }),
             Ok(Reply::Refused(cause)) => Err(Error::usage(cause)),
             Ok(Reply::Failed(cause)) => Err(Error::Failed(cause)),
             Ok(_) => Err(Error::Failed("its process answered out of turn".into())),

@@ -8,8 +8,10 @@ mod solution;
 mod standing;
 
 pub mod arguments;
+pub mod audit;
 pub mod certificate;
 pub mod claims;
+pub mod hunt;
 pub mod statistics;
 pub mod vipr;
 

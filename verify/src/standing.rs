@@ -54,9 +54,25 @@ display_in_lower_case!(Status Assurance);
 #[serde(rename_all = "lowercase")]
 pub enum Proven {
     /// None is better than this.
-    Bound(Rational),
+    Bound(#[serde(with = "long_fraction")] Rational),
     /// There is none.
     Infeasible,
+}
+
+/// A bound as a string. It may have far more digits than the numbers of an instance.
+mod long_fraction {
+    use cdnopt_models::Rational;
+    use serde::{Deserialize, Deserializer, Serializer, de};
+
+    const DIGITS: usize = 200_000;
+
+    pub(super) fn serialize<S: Serializer>(value: &Rational, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_str(value)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Rational, D::Error> {
+        Rational::parse_with_limit(&String::deserialize(input)?, DIGITS).map_err(de::Error::custom)
+    }
 }
 
 impl Proven {

@@ -49,6 +49,11 @@ impl Sketch {
         (items, self.numbers.values().map(|choice| u128::from(choice.value)).sum())
     }
 
+    /// The number of items of each kind.
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes.values().map(Vec::len).collect()
+    }
+
     fn new_item(&mut self) -> Item {
         self.next_item += 1;
         Item(self.next_item)

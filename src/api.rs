@@ -1,0 +1,114 @@
+//! The commands, as functions.
+
+use std::path::Path;
+
+use cdnopt_corpus::intake::Input;
+use cdnopt_corpus::topology::Topology;
+use cdnopt_heuristics::{Context, Failure};
+use cdnopt_models::settings::Settings;
+use cdnopt_models::{Document, Problem, Rational, Violations};
+use cdnopt_solvers::{Options, Outcome};
+use cdnopt_verify::audit::Ratio;
+use cdnopt_verify::{ProofError, Proven, Status, Verified, certificate};
+
+use crate::{Builtin, Error};
+
+/// Reads and validates an instance file, in any encoding that the command line takes.
+pub fn read<P: Problem>(path: impl AsRef<Path>) -> Result<P, Error> {
+    let input = Input::read(path.as_ref())?;
+    Ok(Document::from_json(input.text()).map_err(|error| error.in_file(input.name()))?.instance)
+}
+
+/// Makes a random instance, on the largest component of a topology file if one is given. The
+/// settings are the flags of `cdnopt generate`, without their dashes.
+///
+/// ```
+/// use cdnopt::{Settings, problems::Kpuflp};
+///
+/// let instance: Kpuflp = cdnopt::generate(&Settings::new().with("boxes", 8), None, 1)?;
+/// assert_eq!(instance.boxes(), 8);
+/// # Ok::<(), cdnopt::Error>(())
+/// ```
+pub fn generate<P: Builtin>(
+    settings: &Settings,
+    topology: Option<&Path>,
+    seed: u64,
+) -> Result<P, Error> {
+    let network = topology.map(|path| Topology::read(&Input::read(path)?, None)).transpose()?;
+    let network = network.map(|network| network.largest_component());
+    Ok(P::KIT.generator.generate(settings, network.as_ref(), seed)?)
+}
+
+/// Solves an instance. Every solution in the outcome has passed the exact check.
+///
+/// ```
+/// use cdnopt::problems::{Kpuflp, KpuflpData};
+/// use cdnopt::{Options, Problem, Status};
+///
+/// let distances = vec![vec![1.into(), 2.into(), 9.into()]];
+/// let outcome = cdnopt::solve(&Kpuflp::new(KpuflpData::new(2, distances))?, &Options::new())?;
+/// assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(&3.into())));
+/// # Ok::<(), cdnopt::Error>(())
+/// ```
+pub fn solve<P: Builtin>(instance: &P, options: &Options) -> Result<Outcome<P::Solution>, Error> {
+    Ok(P::KIT.method.solve(instance, options)?)
+}
+
+/// Checks a solution in exact arithmetic, with a relative tolerance of 1e-9 for continuous amounts.
+pub fn check<P: Problem>(
+    instance: &P,
+    solution: P::Solution,
+) -> Result<Verified<P::Solution>, Violations> {
+    cdnopt_verify::check(instance, solution, &tolerance())
+}
+
+pub(crate) fn tolerance() -> Rational {
+    Rational::power_of_ten(-9)
+}
+
+/// Checks the text of a certificate, VIPR or JSON, against an instance.
+pub fn check_certificate<P: Builtin>(instance: &P, text: &str) -> Result<Proven, ProofError> {
+    if text.trim_start().starts_with('{') {
+        certificate::check(instance, text, P::KIT.method.argument_check())
+    } else {
+        certificate::check_vipr(instance, text.as_bytes())
+    }
+}
+
+/// A solution's objective divided by the proven optimum: at least 1 when minimising, at most 1
+/// when maximising, and 1 for 0 ÷ 0. It is the float nearest to the exact ratio, so comparing it
+/// with a claimed ratio raises no false alarm.
+pub fn ratio<P: Builtin>(instance: &P, solution: P::Solution) -> Result<f64, Error> {
+    let answer = check(instance, solution)?;
+    let outcome = solve(instance, &Options::new())?;
+    let optimum = outcome.objective().filter(|_| outcome.status() == Status::Optimal);
+    match (optimum, answer.objective()) {
+        (Some(optimum), objective) if instance.precision().meets(optimum, objective) => Ok(1.0),
+        (Some(optimum), objective) if P::SENSE.prefers(optimum, objective) => {
+            Ok(Ratio::of(objective, optimum).0)
+        }
+        (Some(_), _) => Err(Error::Failed("the solution beats the solver's optimum".into())),
+        (None, _) => Err(Error::Failed(format!(
+            "the optimum was not proven: {}",
+            outcome.notes().join("; ")
+        ))),
+    }
+}
+
+/// Runs a built-in heuristic and checks its answer; `None` if it admits that it found none.
+pub fn run<P: Builtin>(
+    heuristic: &str,
+    instance: &P,
+    settings: &Settings,
+    seed: u64,
+) -> Result<Option<Verified<P::Solution>>, Error> {
+    let (method, heuristic) = (P::KIT.method, P::KIT.heuristic(heuristic)?);
+    settings.require_declared(&format!("`{}`", heuristic.name), heuristic.parameters)?;
+    let context = Context::new(seed).with_settings(settings.clone()).with_optimizer(&method);
+    match heuristic.run(instance, &context) {
+        Ok(answer) => Ok(Some(check(instance, answer.solution)?)),
+        Err(Failure::NoSolution(_)) => Ok(None),
+        Err(Failure::Optimizer(cause)) => Err(Error::Failed(cause)),
+        Err(refusal) => Err(Error::usage(format!("`{}`: {refusal}", heuristic.name))),
+    }
+}

@@ -1,0 +1,130 @@
+//! Hunting with a closure.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::time::{Duration, Instant};
+
+use cdnopt_models::Rational;
+use cdnopt_models::sketch::Scope;
+use cdnopt_solvers::Options;
+use cdnopt_verify::audit::{self, Attempt, Contestant, Trial, Verdict};
+use cdnopt_verify::hunt::{self, Plan};
+
+use crate::{Builtin, Error, api};
+
+/// A search for the instance on which a heuristic does worst, as by `cdnopt hunt`.
+///
+/// ```
+/// use cdnopt::problems::Kpuflp;
+/// use cdnopt::{Hunt, Verdict};
+///
+/// let round_robin = |p: &Kpuflp| Some((0..p.boxes()).map(|index| index % p.k()).collect());
+/// let findings = Hunt::new().with_ratio(2).run(round_robin)?;
+/// assert_eq!(findings.verdict, Verdict::Refuted);
+/// assert_eq!(findings.worst.unwrap().boxes(), 3);
+/// # Ok::<(), cdnopt::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Hunt {
+    plan: Plan,
+    ratio: Option<Rational>,
+}
+
+/// What a [`Hunt`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Findings<P> {
+    /// [`Verdict::Holds`] means only that there is no counterexample among `instances`.
+    pub verdict: Verdict,
+    /// The distinct instances that the search tried.
+    pub instances: usize,
+    /// The worst ratio seen.
+    pub worst_ratio: Option<f64>,
+    /// The counterexample or else the worst instance, shrunk.
+    pub worst: Option<P>,
+    /// How the heuristic fails on it, if it does.
+    pub failure: Option<String>,
+    /// Whether shrinking ended because no step was left, and not for lack of time.
+    pub minimal: bool,
+}
+
+impl Hunt {
+    /// A hunt of ten seconds in the default scope, from seed 0, that claims no ratio.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Claims that objective ÷ optimum is never worse than this.
+    #[must_use]
+    pub fn with_ratio(self, ratio: impl Into<Rational>) -> Self {
+        Self { ratio: Some(ratio.into()), ..self }
+    }
+
+    /// Sets the sizes and assumptions to stay within.
+    #[must_use]
+    pub fn with_scope(self, scope: Scope) -> Self {
+        Self { plan: self.plan.with_scope(scope), ..self }
+    }
+
+    /// Sets the seed of the search.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { plan: self.plan.with_seed(seed), ..self }
+    }
+
+    /// Sets how long to search. Shrinking a counterexample may take up to 30 s more.
+    #[must_use]
+    pub fn with_time_limit(self, limit: Duration) -> Self {
+        Self { plan: self.plan.with_time_limit(limit), ..self }
+    }
+
+    /// Stops after so many distinct instances, which makes a hunt repeatable.
+    #[must_use]
+    pub fn with_count(self, count: usize) -> Self {
+        Self { plan: self.plan.with_count(count), ..self }
+    }
+
+    /// Only samples at random: the baseline that the search is measured against.
+    #[must_use]
+    pub fn sampling_only(self) -> Self {
+        Self { plan: self.plan.sampling_only(), ..self }
+    }
+
+    /// Hunts. The heuristic returns `None` to admit that it found no solution; a panic is invalid.
+    pub fn run<P: Builtin>(
+        &self,
+        mut heuristic: impl FnMut(&P) -> Option<P::Solution>,
+    ) -> Result<Findings<P>, Error> {
+        let found =
+            hunt::hunt(&self.plan, &mut |instance: &P| self.trial(instance, &mut heuristic))?;
+        let (worst, trial) = found.worst.unzip();
+        Ok(Findings {
+            verdict: found.verdict,
+            instances: found.instances,
+            worst_ratio: found.worst_ratio.map(|ratio| ratio.0),
+            worst,
+            failure: trial.as_ref().and_then(Trial::failure),
+            minimal: found.minimal,
+        })
+    }
+
+    fn trial<P: Builtin>(
+        &self,
+        instance: &P,
+        heuristic: &mut dyn FnMut(&P) -> Option<P::Solution>,
+    ) -> Result<Option<Trial>, Error> {
+        const SOLVE_TIME: Duration = Duration::from_secs(5);
+        let started = Instant::now();
+        let attempt = match panic::catch_unwind(AssertUnwindSafe(|| heuristic(instance))) {
+            Ok(Some(solution)) => Attempt::Solution(solution),
+            Ok(None) => Attempt::NoSolution("it says so".into()),
+            Err(_) => Attempt::Broken("it panicked".into()),
+        };
+        let (seconds, claim) =
+            (started.elapsed().as_secs_f64(), &|_: &Rational| self.ratio.clone());
+        let contestant =
+            Contestant { name: "closure", attempt: &attempt, stderr: "", seconds, claim };
+        let mut standing =
+            api::solve(instance, &Options::new().with_time_limit(SOLVE_TIME))?.standing;
+        Ok(audit::judge(instance, &mut standing, &[contestant], &api::tolerance()).pop())
+    }
+}

@@ -1,0 +1,225 @@
+//! The judgement of the answers to one instance.
+
+use std::fmt;
+
+use cdnopt_models::{Precision, Problem, Rational, Sense};
+use serde::{Deserialize, Serialize};
+
+use super::{Ratio, RatioRange};
+use crate::{Standing, Status, check};
+
+/// What an audit or a hunt concludes, the best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// No counterexample among the instances tried. That is no proof.
+    Holds,
+    /// An optimum that matters was not proven.
+    Undecided,
+    /// An answer is worse than the claimed ratio allows.
+    Refuted,
+    /// An answer is infeasible, or the heuristic crashed or ran out of time.
+    Invalid,
+}
+
+impl Verdict {
+    /// Whether it is [`Verdict::Refuted`] or [`Verdict::Invalid`].
+    pub fn is_failure(self) -> bool {
+        self >= Self::Refuted
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// What came back from a heuristic.
+#[derive(Clone, Debug)]
+pub enum Attempt<S> {
+    /// A solution, not yet checked.
+    Solution(S),
+    /// Its own word that it found none, and why.
+    NoSolution(String),
+    /// How it crashed, hung or printed nonsense.
+    Broken(String),
+}
+
+/// The ratio that is claimed on an instance with the given optimum, if any is.
+pub type Claim<'a> = &'a dyn Fn(&Rational) -> Option<Rational>;
+
+/// A heuristic's run on an instance.
+pub struct Contestant<'a, S> {
+    /// The name of the heuristic.
+    pub name: &'a str,
+    /// Its answer.
+    pub attempt: &'a Attempt<S>,
+    /// The end of its standard error, kept if the answer is invalid.
+    pub stderr: &'a str,
+    /// Its running time.
+    pub seconds: f64,
+    /// What it is held to.
+    pub claim: Claim<'a>,
+}
+
+/// An answer, checked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Response {
+    /// A feasible solution.
+    Feasible {
+        /// Its objective.
+        objective: f64,
+        /// Its ratio to the optimum.
+        ratio: RatioRange,
+        /// Whether it meets a proven optimum.
+        optimal: bool,
+    },
+    /// The heuristic admits that it found none.
+    NoSolution {
+        /// Why.
+        reason: String,
+    },
+    /// An infeasible answer, or none at all.
+    Invalid {
+        /// What is wrong.
+        cause: String,
+        /// The end of the heuristic's standard error.
+        stderr: String,
+    },
+}
+
+/// The judgement of one heuristic on one instance.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The name of the heuristic.
+    pub heuristic: String,
+    /// The verdict, reached in exact arithmetic.
+    pub verdict: Verdict,
+    /// The ratio that it was held to.
+    pub claim: Option<f64>,
+    /// Its answer.
+    pub response: Response,
+    /// Its running time.
+    pub seconds: f64,
+}
+
+impl Trial {
+    /// The ratio of a feasible answer.
+    pub fn ratio(&self) -> Option<RatioRange> {
+        match self.response {
+            Response::Feasible { ratio, .. } => Some(ratio),
+            _ => None,
+        }
+    }
+
+    /// Why the verdict is a failure, if it is.
+    pub fn failure(&self) -> Option<String> {
+        match (&self.response, self.claim) {
+            (Response::Invalid { cause, .. }, _) => Some(cause.clone()),
+            (Response::Feasible { objective, ratio, .. }, Some(claim))
+                if self.verdict.is_failure() =>
+            {
+                Some(format!(
+                    "its objective {objective} has the ratio {ratio}, against the claimed {claim}"
+                ))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Checks each answer and holds it against what is known of the instance. The answers join the
+/// `standing` first, so one that beats a solver's "optimum" exposes the solver.
+pub fn judge<P: Problem>(
+    instance: &P,
+    standing: &mut Standing<P::Solution>,
+    contestants: &[Contestant<'_, P::Solution>],
+    tolerance: &Rational,
+) -> Vec<Trial> {
+    let mut objective_of = |contestant: &Contestant<'_, P::Solution>| {
+        let invalid = |cause| Response::Invalid { cause, stderr: contestant.stderr.into() };
+        match contestant.attempt {
+            Attempt::NoSolution(reason) => Err(Response::NoSolution { reason: reason.clone() }),
+            Attempt::Broken(cause) => Err(invalid(cause.clone())),
+            Attempt::Solution(solution) => match check(instance, solution.clone(), &Rational::ZERO)
+            {
+                Ok(verified) => {
+                    let objective = verified.objective().clone();
+                    standing.offer(verified);
+                    Ok(objective)
+                }
+                Err(_) => (instance.evaluate(solution, tolerance)).map_err(|violations| {
+                    invalid(format!("its answer is infeasible: {violations}"))
+                }),
+            },
+        }
+    };
+    let objectives: Vec<_> = contestants.iter().map(&mut objective_of).collect();
+    let trial = |(contestant, objective): (&Contestant<'_, _>, Result<Rational, Response>)| {
+        let (verdict, claim, response) = match objective {
+            Ok(objective) => compare(instance, standing, &objective, contestant.claim),
+            Err(response @ Response::Invalid { .. }) => (Verdict::Invalid, None, response),
+            Err(response) => (Verdict::Holds, None, response),
+        };
+        Trial {
+            heuristic: contestant.name.into(),
+            verdict,
+            claim,
+            response,
+            seconds: contestant.seconds,
+        }
+    };
+    contestants.iter().zip(objectives).map(trial).collect()
+}
+
+fn compare<P: Problem>(
+    instance: &P,
+    standing: &Standing<P::Solution>,
+    objective: &Rational,
+    claim: Claim<'_>,
+) -> (Verdict, Option<f64>, Response) {
+    let (sense, precision) = (P::SENSE, instance.precision());
+    let proven = standing.status() == Status::Optimal;
+    // An answer within the tolerance may be a hair better than every exact solution.
+    let at_least_as_good =
+        |value: &Rational| if sense.prefers(value, objective) { value } else { objective }.clone();
+    let best = standing.objective().map_or(objective.clone(), at_least_as_good);
+    let bound = match standing.bound().and_then(|bound| bound.proven.value()) {
+        _ if proven => Some(best.clone()),
+        Some(bound) => Some(at_least_as_good(bound)),
+        None => (sense == Sense::Minimize).then_some(Rational::ZERO),
+    };
+
+    let kindest = Ratio::of(objective, &best);
+    let harshest = bound.as_ref().map_or(Ratio(0.0), |bound| Ratio::of(objective, bound));
+    let (low, high) =
+        if sense == Sense::Minimize { (kindest, harshest) } else { (harshest, kindest) };
+    let optimal = proven && precision.meets(objective, &best);
+
+    let claim = claim(&best);
+    let allows = |ratio: &Rational, optimum: &Rational| {
+        let (limit, actual) = match objective.is_zero() && optimum.is_zero() {
+            true => (ratio.clone(), &Rational::ONE),
+            false => (ratio * optimum, objective),
+        };
+        // Continuous optima are proven to 1e-6 only, and so are the heuristics built on them.
+        let within_precision = precision != Precision::Discrete && precision.meets(actual, &limit);
+        !sense.prefers(&limit, actual) || within_precision
+    };
+    let verdict = match &claim {
+        Some(ratio) if !allows(ratio, &best) => Verdict::Refuted,
+        Some(ratio) if bound.is_some_and(|bound| allows(ratio, &bound)) => Verdict::Holds,
+        None if proven => Verdict::Holds,
+        _ => Verdict::Undecided,
+    };
+    let response = Response::Feasible {
+        objective: objective.to_f64(),
+        ratio: RatioRange { low, high },
+        optimal,
+    };
+    (verdict, claim.map(|ratio| ratio.to_f64()), response)
+}
