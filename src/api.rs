@@ -23,7 +23,7 @@ pub fn read<P: Problem>(path: impl AsRef<Path>) -> Result<P, Error> {
 /// settings are the flags of `cdnopt generate`, without their dashes.
 ///
 /// ```
-/// use cdnopt::{Settings, problems::Kpuflp};
+/// use cdnopt::{Settings, problems::boxes::Kpuflp};
 ///
 /// let instance: Kpuflp = cdnopt::generate(&Settings::new().with("boxes", 8), None, 1)?;
 /// assert_eq!(instance.boxes(), 8);
@@ -42,7 +42,7 @@ pub fn generate<P: Builtin>(
 /// Solves an instance. Every solution in the outcome has passed the exact check.
 ///
 /// ```
-/// use cdnopt::problems::{Kpuflp, KpuflpData};
+/// use cdnopt::problems::boxes::{Kpuflp, KpuflpData};
 /// use cdnopt::{Options, Problem, Status};
 ///
 /// let distances = vec![vec![1.into(), 2.into(), 9.into()]];

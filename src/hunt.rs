@@ -14,7 +14,7 @@ use crate::{Builtin, Error, api};
 /// A search for the instance on which a heuristic does worst, as by `cdnopt hunt`.
 ///
 /// ```
-/// use cdnopt::problems::Kpuflp;
+/// use cdnopt::problems::boxes::Kpuflp;
 /// use cdnopt::{Hunt, Verdict};
 ///
 /// let round_robin = |p: &Kpuflp| Some((0..p.boxes()).map(|index| index % p.k()).collect());

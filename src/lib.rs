@@ -4,7 +4,7 @@
 //!
 //! ```
 //! use cdnopt::Small;
-//! use cdnopt::problems::{Kpuflp, Labels};
+//! use cdnopt::problems::boxes::{Kpuflp, Labels};
 //!
 //! fn round_robin(instance: &Kpuflp) -> Labels {
 //!     (0..instance.boxes()).map(|index| index % instance.k()).collect()

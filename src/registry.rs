@@ -3,6 +3,10 @@
 use cdnopt_corpus::generators::{self, Generator};
 use cdnopt_heuristics::{self as heuristics, Heuristic};
 use cdnopt_models::boxes::{Kpuflp, Rainbow};
+use cdnopt_models::bucket::Bucket;
+use cdnopt_models::bundle::{self, Bundle};
+use cdnopt_models::cr_ss_sp::CrSsSp;
+use cdnopt_models::maus::{self, Maus};
 use cdnopt_models::merging::Merging;
 use cdnopt_models::{InputError, Problem, validate};
 use cdnopt_solvers::{Method, methods};
@@ -26,6 +30,10 @@ impl<P: Problem> Kit<P> {
         generator: Generator<P>,
     ) -> Self {
         Self { method, heuristics, generator, drawing: None }
+    }
+
+    const fn with_drawing(self, drawing: Drawing<P>) -> Self {
+        Self { drawing: Some(drawing), ..self }
     }
 
     pub(crate) fn heuristic(&self, name: &str) -> Result<&'static Heuristic<P>, InputError> {
@@ -76,5 +84,9 @@ macro_rules! problems {
 problems! {
     Kpuflp => Kit::new(methods::boxes::KPUFLP, heuristics::boxes::KPUFLP, generators::boxes::KPUFLP),
     Rainbow => Kit::new(methods::boxes::RAINBOW, heuristics::boxes::RAINBOW, generators::boxes::RAINBOW),
+    Maus => Kit::new(methods::maus::METHOD, heuristics::maus::ALL, generators::maus::GENERATOR).with_drawing(maus::to_dot),
+    Bundle => Kit::new(methods::bundle::METHOD, heuristics::bundle::ALL, generators::bundle::GENERATOR).with_drawing(bundle::to_dot),
+    CrSsSp => Kit::new(methods::cr_ss_sp::METHOD, heuristics::cr_ss_sp::ALL, generators::cr_ss_sp::GENERATOR),
+    Bucket => Kit::new(methods::bucket::METHOD, heuristics::bucket::ALL, generators::bucket::GENERATOR),
     Merging => Kit::new(methods::merging::METHOD, heuristics::merging::ALL, generators::merging::GENERATOR),
 }

@@ -85,7 +85,7 @@ impl<P: Problem> Search<'_, P> {
             self.note(format!("the solution of {name} fails the exact check: {violations}"));
         }
         if !request.any_point {
-            self.record_report(&report, solver.assurance());
+            self.record_report(&report, solver.assurance(), formulation.model.objective_unit());
         }
         self.out_of_reach = request.any_point && report.finish == Finish::Infeasible;
         Ok(())
@@ -93,14 +93,18 @@ impl<P: Problem> Search<'_, P> {
 
     /// Turns a solver's report into a bound. Its "optimal" settles a discrete instance only if
     /// the checked solution has the value that it reports, and it can tell the costs apart.
-    fn record_report(&mut self, report: &Report, assurance: Assurance) {
+    fn record_report(&mut self, report: &Report, assurance: Assurance, unit: Option<Rational>) {
         if report.finish == Finish::Infeasible {
             return self.record(Proven::Infeasible, assurance);
         }
         let Some(bound) = &report.bound else { return };
         let is_met = |objective: &&Rational| (*objective - bound).abs() <= report.accuracy;
         let met = self.standing().objective().filter(is_met).cloned();
-        let cautious = bound - &report.accuracy * Rational::from(P::SENSE.sign());
+        let sign = Rational::from(P::SENSE.sign());
+        let mut cautious = bound - &report.accuracy * &sign;
+        if let Some(step) = unit.filter(|unit| *unit > report.accuracy).map(|unit| unit * sign) {
+            cautious = (cautious / &step).ceil() * step;
+        }
         let bound = match met.filter(|_| report.finish == Finish::Optimal) {
             Some(objective) if report.tells_costs_apart => objective,
             _ => cautious.max(Rational::ZERO),

@@ -17,10 +17,12 @@ mod load;
 mod merge;
 mod output;
 mod progress;
+mod reduce;
 mod repro;
 mod result;
 mod run;
 mod schema;
+mod simulate;
 mod solve;
 mod sources;
 mod table;
@@ -64,6 +66,8 @@ enum Command {
     Merge(merge::Args),
     Hunt(hunt::Args),
     Claims(claims::Args),
+    Reduce(reduce::Args),
+    Simulate(simulate::Args),
     Repro(repro::Args),
     Generate(generate::Args),
     Export(export::Args),
@@ -105,6 +109,8 @@ impl Command {
             Self::Merge(args) => merge::run(&args, output),
             Self::Hunt(args) => hunt::run(&args, output),
             Self::Claims(args) => claims::run(&args, output),
+            Self::Reduce(args) => reduce::run(&args, output),
+            Self::Simulate(args) => simulate::run(&args, output),
             Self::Repro(args) => repro::run(&args, output),
             Self::Generate(args) => generate::run(&args),
             Self::Export(args) => export::run(&args),

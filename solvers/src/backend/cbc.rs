@@ -132,12 +132,11 @@ fn finish(raw: &raw::Model, request: &Request<'_>, has_point: bool) -> Finish {
     let interrupted = request.deadline.has_passed()
         || raw.is_seconds_limit_reached()
         || !matches!(raw.status(), raw::Status::Finished | raw::Status::Unlaunched)
-        || matches!(
-            raw.secondary_status(),
-            SecondaryStatus::StoppedOnGap | SecondaryStatus::StoppedOnTime
-        );
-    // A gap prunes nodes without being reported as a stop.
-    let pruned_by_gap = request.gap > 0.0 && raw.best_possible_value() < raw.obj_value();
+        || raw.secondary_status() == SecondaryStatus::StoppedOnTime;
+    // CBC reports a stop on the gap even when that is 0, and prunes by a gap without reporting it.
+    let pruned_by_gap = request.gap > 0.0
+        && (raw.secondary_status() == SecondaryStatus::StoppedOnGap
+            || raw.best_possible_value() < raw.obj_value());
     match (interrupted, raw.is_proven_infeasible()) {
         (false, true) if request.start.is_none() => Finish::Infeasible,
         (false, false) if raw.is_proven_optimal() && has_point && !pruned_by_gap => Finish::Optimal,

@@ -103,10 +103,11 @@ enum Listing {
 impl<P: BoxProblem> Ladder<'_, '_, P> {
     fn climb(&mut self) -> Result<(), SolveError> {
         self.search.stage("pricing the boxes");
-        self.master.converge(self.search.deadline().share(0.4));
+        self.price();
         let rungs =
             if self.instance.boxes() <= FEW_BOXES { &SHORTFALLS[3..] } else { &SHORTFALLS[..] };
-        for shortfall in rungs {
+        let gap = self.search.gap();
+        for shortfall in rungs.iter().filter(|&&shortfall| gap == 0.0 || shortfall < gap) {
             self.search.stage("bounding the cheapest set");
             if self.search.should_stop()
                 || !self.rung(-shortfall * LP_COST / self.instance.k() as f64)?
@@ -124,13 +125,19 @@ impl<P: BoxProblem> Ladder<'_, '_, P> {
         }
     }
 
+    /// With a gap, half of it is left to the tree, which is far smaller for some room.
+    fn price(&mut self) {
+        let enough = LP_COST * (1.0 - self.search.gap() / 2.0);
+        self.master.converge(enough, self.search.deadline().share(0.4));
+    }
+
     /// Certifies with cut-offs that are `offset` above the cheapest known sets, or lower where that
     /// is enough. Says whether the budget sufficed.
     fn rung(&mut self, offset: f64) -> Result<bool, SolveError> {
         loop {
             match self.list_all(offset) {
                 Listing::OverBudget => return Ok(false),
-                Listing::Improved => self.master.converge(self.search.deadline().share(0.4)),
+                Listing::Improved => self.price(),
                 Listing::Complete(mut argument, listed) => {
                     if listed.iter().all(|list| !list.sets.is_empty()) && offset > 0.0 {
                         argument.packing = Some(self.pack(&argument.prices, &listed)?);

@@ -93,8 +93,9 @@ impl<'a> Master<'a> {
         least
     }
 
-    /// Generates sets until local search finds no more and the box does not bind, or time is up.
-    pub(super) fn converge(&mut self, deadline: Deadline) {
+    /// Generates sets until local search finds no more and the box does not bind, or the value is
+    /// `enough`, or time is up.
+    pub(super) fn converge(&mut self, enough: f64, deadline: Deadline) {
         let fences = 2 * self.prices.len();
         loop {
             for (b, price) in self.prices.iter().enumerate() {
@@ -115,7 +116,8 @@ impl<'a> Master<'a> {
                     break;
                 }
             }
-            if self.lp.values()[..fences].iter().all(|&value| value < 1e-9) {
+            let is_free = self.lp.values()[..fences].iter().all(|&value| value < 1e-9);
+            if is_free || self.lp.objective() >= enough {
                 return;
             }
             self.width *= 1.5;
