@@ -49,7 +49,14 @@ impl ModelSolver for Cbc {
 
         // With no incumbent, the values are those of some relaxation.
         let has_point = !raw.is_proven_infeasible() && raw.obj_value().abs() < MISSING;
-        let point = has_point.then(|| rational_point(model, raw.col_solution())).flatten();
+        // When the start cuts off the root, CBC reports its value with the relaxation's point.
+        let is_best = |start: &&[Rational]| {
+            let value = (model.value_at(start) * &floats.cost_scale).to_f64();
+            has_point && value <= raw.obj_value() + 1e-7 + 1e-12 * value.abs()
+        };
+        let start = request.start.filter(is_best).map(<[Rational]>::to_vec);
+        let point =
+            has_point.then(|| rational_point(model, raw.col_solution())).flatten().or(start);
         if let Some(point) = &point {
             found(point);
         }
@@ -133,7 +140,7 @@ fn finish(raw: &raw::Model, request: &Request<'_>, has_point: bool) -> Finish {
         || raw.is_seconds_limit_reached()
         || !matches!(raw.status(), raw::Status::Finished | raw::Status::Unlaunched)
         || raw.secondary_status() == SecondaryStatus::StoppedOnTime;
-    // CBC reports a stop on the gap even when that is 0, and prunes by a gap without reporting it.
+    // A gap may prune nodes without being reported as a stop.
     let pruned_by_gap = request.gap > 0.0
         && (raw.secondary_status() == SecondaryStatus::StoppedOnGap
             || raw.best_possible_value() < raw.obj_value());
