@@ -46,6 +46,7 @@ impl Certificate {
     }
 
     pub(crate) fn vipr<P: Problem>(
+        instance: &P,
         proves: Proven,
         mut proof: Vipr,
         kind: ProofKind,
@@ -55,7 +56,7 @@ impl Certificate {
         }
         let mut text = String::new();
         proof.reader()?.read_to_string(&mut text)?;
-        let text = certificate::with_vipr::<P>(&proves, &text);
+        let text = certificate::with_vipr(instance, &proves, &text);
         Ok(Self::json(proves, text))
     }
 

@@ -142,7 +142,7 @@ impl<P: Problem> Search<'_, P> {
         let proven = vipr::check_model(model, proof.reader()?)
             .map_err(|error| SolveError::Solver(format!("its proof was refused: {error}")))?;
         match self.options.proof {
-            Some(kind) => self.keep(Certificate::vipr::<P>(proven, proof, kind)?),
+            Some(kind) => self.keep(Certificate::vipr(self.instance(), proven, proof, kind)?),
             None => self.record(proven, Assurance::Certificate),
         }
         Ok(())

@@ -142,7 +142,7 @@ impl<'a, P: Problem> Search<'a, P> {
         let proven = (self.method.check_argument)(self.instance, node);
         let proven = proven.map_err(|error| refused(error.to_string()))?;
         if self.wants_argument() {
-            let text = certificate::with_argument::<P>(&proven, argument);
+            let text = certificate::with_argument(self.instance, &proven, argument);
             self.keep(Certificate::json(proven.clone(), text));
         } else {
             self.record(proven.clone(), Assurance::Certificate);

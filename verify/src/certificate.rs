@@ -7,6 +7,7 @@ use cdnopt_models::validate::quote;
 use cdnopt_models::{InputError, Precision, Problem, json};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use crate::{ProofError, Proven, vipr};
 
@@ -27,6 +28,7 @@ pub fn no_argument<P: Problem>(_: &P, _: Node<'_>) -> Result<Proven, ProofError>
 struct Envelope<A, V> {
     certificate: u64,
     problem: String,
+    instance: String,
     proves: Proven,
     #[serde(skip_serializing_if = "Option::is_none")]
     argument: Option<A>,
@@ -34,27 +36,37 @@ struct Envelope<A, V> {
     vipr: Option<V>,
 }
 
+/// The SHA-256 of the instance's data as compact JSON. No bound rests on it; it only makes the
+/// certificate of another instance fail even where its argument happens to carry over.
+fn fingerprint<P: Problem>(instance: &P) -> String {
+    format!("{:x}", Sha256::digest(serde_json::to_vec(instance.data()).unwrap_or_default()))
+}
+
 fn envelope<P: Problem, A: Serialize>(
+    instance: &P,
     proves: &Proven,
     argument: Option<A>,
     vipr: Option<&str>,
 ) -> String {
-    let (problem, proves) = (P::NAME.into(), proves.clone());
-    json::pretty(&Envelope { certificate: VERSION, problem, proves, argument, vipr })
+    let (problem, instance, proves) = (P::NAME.into(), fingerprint(instance), proves.clone());
+    json::pretty(&Envelope { certificate: VERSION, problem, instance, proves, argument, vipr })
 }
 
 /// The text of a certificate that holds an argument.
-pub fn with_argument<P: Problem>(proves: &Proven, argument: &impl Serialize) -> String {
-    envelope::<P, _>(proves, Some(argument), None)
+pub fn with_argument<P: Problem>(
+    instance: &P,
+    proves: &Proven,
+    argument: &impl Serialize,
+) -> String {
+    envelope(instance, proves, Some(argument), None)
 }
 
 /// The text of a certificate that holds a VIPR proof.
-pub fn with_vipr<P: Problem>(proves: &Proven, proof: &str) -> String {
-    envelope::<P, ()>(proves, None, Some(proof))
+pub fn with_vipr<P: Problem>(instance: &P, proves: &Proven, proof: &str) -> String {
+    envelope::<P, ()>(instance, proves, None, Some(proof))
 }
 
-/// Checks a certificate against an instance. What it derives must be just what the certificate
-/// states, so that one made for another instance fails rather than prove something weaker.
+/// Checks a certificate against an instance. What it yields must be just what it states.
 pub fn check<P: Problem>(
     instance: &P,
     text: &str,
@@ -71,8 +83,8 @@ pub fn check<P: Problem>(
         None => return Err(InputError::new("not a certificate: no field `certificate`").into()),
     }
     let envelope: Envelope<IgnoredAny, String> = root.read()?;
-    if envelope.problem != P::NAME {
-        let cause = format!("it is about {}, not \"{}\"", quote(&envelope.problem), P::NAME);
+    if envelope.problem != P::NAME || envelope.instance != fingerprint(instance) {
+        let cause = format!("it is about another instance, of {}", quote(&envelope.problem));
         return Err(ProofError::invalid("instance", cause));
     }
     let derived = match (root.field("argument")?, envelope.vipr) {
@@ -81,9 +93,8 @@ pub fn check<P: Problem>(
         _ => return Err(InputError::new("needs either `argument` or `vipr`").into()),
     };
     if derived != envelope.proves {
-        let cause =
-            format!("it states {}, but of this instance it yields {derived}", envelope.proves);
-        return Err(ProofError::invalid("instance", cause));
+        let cause = format!("it states {}, but it yields {derived}", envelope.proves);
+        return Err(ProofError::invalid("proves", cause));
     }
     Ok(derived)
 }
