@@ -31,9 +31,13 @@ impl Ran {
 
     /// Requires exit code 2 and a message with all of `words`.
     #[track_caller]
-    pub(crate) fn is_refused(self, words: &[&str]) {
-        let ran = self.exits(2);
-        assert!(words.iter().all(|word| ran.stderr.contains(word)), "{words:?} in {}", ran.stderr);
+    pub(crate) fn is_refused(&self, words: &[&str]) {
+        assert_eq!(self.code, 2, "{self:#?}");
+        assert!(
+            words.iter().all(|word| self.stderr.contains(word)),
+            "{words:?} in {}",
+            self.stderr
+        );
     }
 
     #[track_caller]
@@ -107,7 +111,11 @@ fn finish(mut command: Command, input: &str) -> Ran {
     let _ = child.stdin.take().expect("a pipe").write_all(input.as_bytes());
     let output = child.wait_with_output().expect("the program ends");
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Ran { code: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Ran {
+        code: output.status.code().unwrap_or(-1),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
 }
 
 /// A file of the checkout.

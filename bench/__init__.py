@@ -1,0 +1,1 @@
+"""The benchmarks of cdnopt; `make bench` runs them."""

@@ -1,0 +1,43 @@
+"""Runs the benchmarks, and prints a Markdown table for each."""
+
+import argparse
+import subprocess
+import tempfile
+from pathlib import Path
+
+from . import peer, proofs, scaling
+from .measure import ROOT, Bench
+
+SUITES = ["peer", "proofs", "scaling", "readers", "hunt"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; by default all")
+    parser.add_argument("--only", default="", help="just the rows whose name holds this text")
+    parser.add_argument("--peer-limit", type=float, default=200, help="seconds for HiGHS")
+    parser.add_argument(
+        "--cases",
+        type=Path,
+        default=ROOT.parent / "shared" / "cases" / "large",
+        help="the large reference instances; without them, only generated ones are used",
+    )
+    options = parser.parse_args()
+    for name in set(options.suites) - set(SUITES):
+        parser.error(f"there is no suite {name!r}")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.only)
+        for suite in options.suites or SUITES:
+            print(f"\n## {suite}\n", flush=True)
+            if suite == "peer":
+                peer.run(bench, options.cases, options.peer_limit)
+            elif suite == "proofs":
+                proofs.run(bench)
+            elif suite == "scaling":
+                scaling.run(bench)
+            else:
+                command = ["cargo", "bench", "--quiet", "--workspace", "--bench", suite]
+                subprocess.run(command, cwd=ROOT, check=True)
+
+
+main()

@@ -1,0 +1,46 @@
+#!/bin/sh
+# Installs the system packages that are missing, or names them where there is no apt-get.
+# `packages.sh build` is what the program needs; `test` and `python` add to that.
+set -eu
+
+missing=""
+need() {
+    package=$1
+    shift
+    "$@" > /dev/null 2>&1 || missing="$missing $package"
+}
+
+need build-essential command -v cc
+need pkg-config command -v pkg-config
+need coinor-libcbc-dev pkg-config --exists cbc clp
+need libz3-dev pkg-config --exists z3
+for purpose in "$@"; do
+    case $purpose in
+    test)
+        need coinor-cbc command -v cbc
+        need z3 command -v z3
+        need python3 command -v python3
+        need parallel sh -c 'parallel --version | grep GNU'
+        ;;
+    python)
+        need python3-venv python3 -c 'import ensurepip'
+        ;;
+    esac
+done
+[ -n "$missing" ] || exit 0
+
+if ! command -v apt-get > /dev/null; then
+    echo "cdnopt needs these, by their Debian names:$missing" >&2
+    echo "Fedora: dnf install gcc pkgconf coin-or-Cbc-devel z3-devel z3 python3 parallel" >&2
+    echo "macOS: brew install pkgconf cbc z3 python parallel" >&2
+    exit 1
+fi
+as_root=""
+if [ "$(id -u)" -ne 0 ]; then
+    command -v sudo > /dev/null || { echo "As root, run: apt-get install$missing" >&2; exit 1; }
+    as_root=sudo
+fi
+echo "Installing the missing system packages:$missing" >&2
+$as_root apt-get update -qq
+# shellcheck disable=SC2086 # one word for each package
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing > /dev/null
