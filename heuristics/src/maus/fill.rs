@@ -21,11 +21,15 @@ impl Plan<'_> {
     pub(super) fn fill(&mut self, demands: &[Demand], growth: &[Growth]) {
         let mut filling = Filling {
             tried: vec![Tried::default(); self.scaled.cells()],
+            stuck: vec![false; self.scaled.network.forwarders().len()],
             queue: Vec::new(),
             plan: self,
         };
         for &Demand { stream, server, .. } in demands {
-            if !filling.plan.has(stream, server) && !filling.serve(stream, server) {
+            let is_served = filling.plan.has(stream, server)
+                || filling.serve(stream, server)
+                || filling.make_room(stream, server);
+            if !is_served {
                 growth.iter().any(|way| match way {
                     Growth::Splice => filling.splice(stream, server),
                     Growth::Path => filling.lay_path(stream, server),
@@ -50,6 +54,8 @@ struct Tried {
 struct Filling<'p, 'a> {
     plan: &'p mut Plan<'a>,
     tried: Vec<Tried>,
+    /// The reflectors none of whose edge servers another can take over.
+    stuck: Vec<bool>,
     /// The nodes of a search, each with the position of the one that it would feed.
     queue: Vec<(usize, usize)>,
 }
@@ -59,6 +65,40 @@ impl Filling<'_, '_> {
         let plan = &mut *self.plan;
         let sender = plan.roomiest(node, |v| plan.affords(stream, v, 1) && plan.has(stream, v));
         sender.map(|sender| plan.attach(stream, (sender, node))).is_some()
+    }
+
+    /// Serves a demand from a full reflector, by handing some of its edge servers to others.
+    fn make_room(&mut self, stream: usize, server: usize) -> bool {
+        for sender in self.plan.scaled.network.senders(server) {
+            while !self.stuck[sender] && self.plan.has(stream, sender) {
+                if self.plan.affords(stream, sender, 1) {
+                    self.plan.attach(stream, (sender, server));
+                    return true;
+                }
+                self.stuck[sender] = !self.relieve(sender);
+            }
+        }
+        false
+    }
+
+    /// Hands one of a reflector's edge servers to another that has the stream.
+    fn relieve(&mut self, full: usize) -> bool {
+        let plan = &mut *self.plan;
+        let network = plan.scaled.network;
+        let streams = (0..plan.scaled.bitrates.len()).filter(|&k| plan.has_children(k, full));
+        let children = streams.flat_map(|k| network.receivers(full).map(move |v| (k, v)));
+        let handover = children
+            .filter(|&(k, v)| v >= network.reflectors().end && plan.parent(k, v) == Some(full))
+            .find_map(|(k, v)| {
+                let heir =
+                    plan.roomiest(v, |r| r != full && plan.affords(k, r, 1) && plan.has(k, r));
+                Some((k, (heir?, v)))
+            });
+        handover.is_some_and(|(stream, link)| {
+            plan.detach(stream, link.1);
+            plan.attach(stream, link);
+            true
+        })
     }
 
     fn splice(&mut self, stream: usize, server: usize) -> bool {

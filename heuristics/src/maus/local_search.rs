@@ -1,6 +1,6 @@
 //! Ruin and recreate, with annealing.
 //!
-//! Each step makes a few random changes to the trees and then serves what it can, in an order close
+//! Each step makes one or two random changes to the trees and then serves what it can, in an order close
 //! to the greedy one. The work is bounded, so a large instance gets few steps.
 
 use cdnopt_models::maus::Maus;
@@ -22,14 +22,14 @@ pub const LOCAL_SEARCH: Heuristic<Maus> = Heuristic::new(
     },
 );
 
-const STEPS_PER_DEMAND: usize = 60;
+const STEPS_PER_DEMAND: usize = 40;
 /// The limit on steps times the streams times the links, which is what a step costs.
 const MOST_WORK: u64 = 200_000_000;
 const ORDERS: usize = 16;
 /// The greatest relative change of a density in one of the orders.
 const NOISE: f64 = 0.3;
 /// The first temperature, as a share of the mean utility of a demand. It falls to 0.
-const HEAT: f64 = 0.3;
+const HEAT: f64 = 0.4;
 
 fn search<'a>(scaled: &'a Scaled<'a>, random: &mut Random) -> Plan<'a> {
     let mut best = construct(scaled);
@@ -44,7 +44,7 @@ fn search<'a>(scaled: &'a Scaled<'a>, random: &mut Random) -> Plan<'a> {
     let mut current = best.clone();
     for step in 0..steps {
         let mut next = current.clone();
-        for _ in 0..random.random_range(1..=3) {
+        for _ in 0..random.random_range(1..=2) {
             disturb(&mut next, random);
         }
         // The branches that were just grown get their chance before idle ones are removed.

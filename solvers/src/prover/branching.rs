@@ -3,10 +3,10 @@
 use crate::clp::{Lp, LpStatus, Simplex};
 
 /// Trials of a variable before its pseudo-costs are believed.
-const RELIABLE: u32 = 2;
+const RELIABLE: u32 = 6;
 /// Trials in a row that find nothing better before the choice is made.
-const PATIENCE: usize = 4;
-const TRIAL_ITERATIONS: usize = 100;
+const PATIENCE: usize = 6;
+const TRIAL_ITERATIONS: usize = 30;
 
 /// The mean rise of the objective per unit that a variable is pushed down, and up.
 pub(super) struct PseudoCosts {

@@ -16,12 +16,19 @@ struct Equation {
 }
 
 /// The duals that make every basic reduced cost 0. Where a singular basis leaves one free, it is 0.
-pub(super) fn exact_duals(model: &Model, costs: &[Rational], basis: &Basis) -> Duals {
+/// `held` lists the rows of the model that the basis is about.
+pub(super) fn exact_duals(
+    model: &Model,
+    costs: &[Rational],
+    basis: &Basis,
+    held: &[usize],
+) -> Duals {
     let new_equation = |cost: &Rational| Equation { terms: BTreeMap::new(), rhs: cost.clone() };
     let mut equations: Vec<Equation> = costs.iter().map(new_equation).collect();
     let mut occurrences = vec![BTreeSet::new(); model.rows().len()];
-    for (row, stated) in model.rows().iter().enumerate() {
-        if !basis.contains(costs.len() + row) {
+    for (position, &row) in held.iter().enumerate() {
+        if !basis.contains(costs.len() + position) {
+            let stated = &model.rows()[row];
             for (var, value) in stated.terms.iter().filter(|(var, _)| basis.contains(var.index())) {
                 equations[var.index()].terms.insert(row, value.clone());
                 occurrences[row].insert(var.index());

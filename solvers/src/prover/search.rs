@@ -1,0 +1,206 @@
+//! What is done at each node. Objectives are in the direction of minimisation throughout.
+
+use std::io;
+
+use cdnopt_models::Rational;
+use cdnopt_models::linear::Model;
+
+use super::branching::PseudoCosts;
+use super::frontier::{Frontier, Parent};
+use super::incumbent::Incumbent;
+use super::leaf::Combination;
+use super::relaxation::{Hint, Relaxation};
+use super::tree::Tree;
+use super::writer::{Vipr, Writer};
+use super::{Goal, Mend};
+use crate::clp::{LpStatus, Simplex};
+use crate::floats::rational_point;
+
+enum Step {
+    Bounded(Combination),
+    Infeasible(Combination),
+    /// A column and the whole number up to which side 0 goes, and the side to take first.
+    Split((usize, Rational), usize, Parent),
+}
+
+pub(super) struct Search<'a, 'm> {
+    model: &'a Model,
+    goal: Goal,
+    mend: Mend<'m>,
+    relaxation: Relaxation<'a>,
+    incumbent: Incumbent<'a>,
+    pseudo_costs: PseudoCosts,
+    nodes: usize,
+    cut_short: bool,
+}
+
+impl<'a, 'm> Search<'a, 'm> {
+    pub(super) fn new(model: &'a Model, goal: Goal, mend: Mend<'m>) -> Self {
+        let (relaxation, incumbent) = (Relaxation::new(model), Incumbent::new(model, &goal));
+        let pseudo_costs = PseudoCosts::new(model.variables().len());
+        Self { model, goal, mend, relaxation, incumbent, pseudo_costs, nodes: 0, cut_short: false }
+    }
+
+    pub(super) fn run(mut self) -> io::Result<Vipr> {
+        let mut writer = Writer::new(self.model);
+        let (mut tree, mut frontier) = (Tree::default(), Frontier::default());
+        let (mut node, mut step) = (None, self.visit(None));
+        let mut root = loop {
+            let leaf = match step {
+                Step::Bounded(Combination { bound, multipliers }) => {
+                    Some(writer.combine(Some(self.incumbent.shorten(bound)), &multipliers)?)
+                }
+                Step::Infeasible(absurdity) => Some(writer.combine(None, &absurdity.multipliers)?),
+                Step::Split(place, first, parent) => {
+                    frontier.add(tree.split(node, place, &mut writer)?, first, parent);
+                    None
+                }
+            };
+            let plunging = leaf.is_none();
+            if let Some(leaf) = leaf
+                && let Some(root) = tree.close(node, leaf, &mut writer)?
+            {
+                break root;
+            }
+            let next = frontier.next(self.target(), plunging);
+            let (next, parent) = next.expect("a node is open until the root is closed");
+            tree.enter(next, &mut self.relaxation);
+            (node, step) = (Some(next), self.visit(Some((&parent, next.side))));
+        };
+        if let Some(unit) = &self.incumbent.unit {
+            root = writer.round(root, unit)?;
+        }
+        writer.finish(&root, self.incumbent.point(), self.cut_short)
+    }
+
+    /// The objective of the LP at which a node can be closed.
+    fn target(&self) -> Option<f64> {
+        self.incumbent.target().map(|target| self.relaxation.scaled(target))
+    }
+
+    /// The bound of some duals, if their objective suggests that it closes the node, and it does.
+    fn closing_bound(&self, objective: f64, duals: &Hint) -> Option<Combination> {
+        let bound = self.is_near_target(objective).then(|| self.relaxation.bound_from(duals));
+        bound.filter(|combination| self.incumbent.is_reached_by(&combination.bound))
+    }
+
+    fn is_near_target(&self, objective: f64) -> bool {
+        self.target().is_some_and(|target| target - objective <= 1e-8 * (1.0 + objective.abs()))
+    }
+
+    fn visit(&mut self, origin: Option<(&Parent, usize)>) -> Step {
+        let no_duals = Hint::new();
+        let inherited = origin.map_or(&no_duals, |(parent, _)| &parent.duals);
+        if self.incumbent.meets_threshold() {
+            return Step::Bounded(self.relaxation.bound_from(&no_duals));
+        }
+        if let Some((parent, _)) = origin {
+            if let Some(bound) = self.closing_bound(parent.objective, inherited) {
+                return Step::Bounded(bound);
+            }
+            self.relaxation.lp.set_basis(&parent.basis);
+        }
+        self.nodes += 1;
+        let deadline = self.goal.deadline;
+        self.cut_short |= self.nodes > self.goal.nodes || deadline.has_passed();
+        if self.cut_short {
+            return Step::Bounded(self.relaxation.bound_from(inherited));
+        }
+        let mut status = self.relaxation.solve(Simplex::Dual, deadline);
+        if status == LpStatus::Infeasible
+            && let Some(absurdity) = self.relaxation.refute(deadline)
+        {
+            return Step::Infeasible(absurdity);
+        }
+        if matches!(status, LpStatus::Infeasible | LpStatus::Failed) {
+            status = self.relaxation.solve(Simplex::Primal, deadline);
+        }
+        match status {
+            LpStatus::Optimal => self.bound_or_split(origin),
+            LpStatus::Stopped => {
+                self.cut_short = true;
+                Step::Bounded(self.relaxation.bound_from(inherited))
+            }
+            _ => {
+                let objective = origin.map_or(f64::MIN, |(parent, _)| parent.objective);
+                self.split_blindly(objective, inherited.clone())
+            }
+        }
+    }
+
+    /// Goes on from a solved relaxation.
+    fn bound_or_split(&mut self, origin: Option<(&Parent, usize)>) -> Step {
+        let (objective, duals) = (self.relaxation.lp.objective(), self.relaxation.duals());
+        if let Some((parent, side)) = origin
+            && let Some((column, value)) = parent.fractional
+        {
+            self.pseudo_costs.observe(column, value, side, objective - parent.objective);
+        }
+        let fractional = self.fractional_columns();
+        if fractional.is_empty()
+            && let Some(point) = rational_point(self.model, self.relaxation.lp.values())
+        {
+            self.incumbent.consider((self.mend)(&point).unwrap_or(point));
+        }
+        let exact = || self.is_near_target(objective).then(|| self.relaxation.exact_bound());
+        let bound = self.closing_bound(objective, &duals).or_else(exact);
+        if let Some(bound) = bound.filter(|bound| self.incumbent.is_reached_by(&bound.bound)) {
+            return Step::Bounded(bound);
+        }
+        if origin.is_none() && !fractional.is_empty() {
+            self.relaxation.pool_idle_rows();
+        }
+        let room = self.target().map_or(1.0 + objective.abs(), |target| target - objective);
+        let (basis, lp) = (self.relaxation.lp.basis(), &mut self.relaxation.lp);
+        match self.pseudo_costs.choose(lp, fractional, room.max(1e-5)) {
+            Some((column, value, first)) => {
+                let below = Rational::from_f64(value.floor()).unwrap_or_default();
+                let parent = Parent { fractional: Some((column, value)), objective, basis, duals };
+                Step::Split((column, below), first, parent)
+            }
+            None => self.split_blindly(objective, duals),
+        }
+    }
+
+    /// The fractional columns of the highest priority, with their values.
+    fn fractional_columns(&self) -> Vec<(usize, f64)> {
+        let (lp, variables) = (&self.relaxation.lp, self.model.variables());
+        let is_fractional = |&(column, value): &(usize, f64)| {
+            let (lower, upper) = lp.column_bounds(column);
+            let inside = lower < value && value < upper;
+            variables[column].integer && inside && (value - value.round()).abs() > 1e-7
+        };
+        let mut columns: Vec<_> =
+            lp.values().iter().copied().enumerate().filter(is_fractional).collect();
+        let highest = columns.iter().map(|(column, _)| variables[*column].priority).max();
+        columns.retain(|(column, _)| Some(variables[*column].priority) == highest);
+        columns
+    }
+
+    /// Where floating point gives no guidance, halves the range of an integer variable. With all
+    /// of them fixed, the node keeps the best bound that it has.
+    fn split_blindly(&mut self, objective: f64, duals: Hint) -> Step {
+        let (relaxation, domain) = (&self.relaxation, self.relaxation.domain());
+        let inherited = relaxation.bound_from(&duals);
+        if self.incumbent.is_reached_by(&inherited.bound) {
+            return Step::Bounded(inherited);
+        }
+        if let Some(absurdity) = relaxation.refute_by_one_row() {
+            return Step::Infeasible(absurdity);
+        }
+        let is_open = |&column: &usize| {
+            let [lower, upper] = &domain[column];
+            self.model.variables()[column].integer && lower.value < upper.value
+        };
+        let Some(column) = (0..domain.len()).find(is_open) else {
+            self.incumbent.consider(domain.iter().map(|[lower, _]| lower.value.clone()).collect());
+            let candidates = [relaxation.exact_bound(), relaxation.bound_from(&Hint::new())];
+            let better = |a: Combination, b: Combination| if b.bound > a.bound { b } else { a };
+            return Step::Bounded(candidates.into_iter().fold(inherited, better));
+        };
+        let [lower, upper] = &domain[column];
+        let below = ((&lower.value + &upper.value) / Rational::from(2)).floor();
+        let parent = Parent { fractional: None, objective, basis: relaxation.lp.basis(), duals };
+        Step::Split((column, below), 0, parent)
+    }
+}
