@@ -1,5 +1,6 @@
 //! Instances of `kpuflp` from files of other origins.
 
+mod layout;
 mod matrix;
 pub(crate) mod or_library;
 

@@ -90,6 +90,10 @@ fn tidy(mut text: String) -> Result<String, InputError> {
         }
     }
     text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
+    if let Some(inner) = fenced(&text) {
+        // The empty line keeps the numbers of the others.
+        text = format!("\n{inner}");
+    }
     match text.find('\0') {
         Some(offset) => Err(InputError::on_line(
             line_at(&text, offset),
@@ -97,4 +101,9 @@ fn tidy(mut text: String) -> Result<String, InputError> {
         )),
         None => Ok(text),
     }
+}
+
+/// The text within a Markdown code fence, as it is pasted from a page.
+fn fenced(text: &str) -> Option<&str> {
+    text.strip_prefix("```")?.split_once('\n')?.1.trim_end().strip_suffix("```")
 }

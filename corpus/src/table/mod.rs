@@ -66,6 +66,10 @@ impl<'a> Table<'a> {
             return Err(InputError::on_line(line, cause));
         }
         let separator = Separator::of(text);
+        if let Some((line, _)) = scan::lines(text).find(|(_, line)| is_false_comment(line)) {
+            let cause = "the row starts with `#`, like a comment; quote or mend its first cell";
+            return Err(InputError::on_line(line, cause));
+        }
         let text = if separator == Separator::Spaces && text.contains(['\t', '\u{a0}']) {
             Cow::Owned(text.replace(['\t', '\u{a0}'], " "))
         } else {
@@ -90,6 +94,11 @@ impl<'a> Table<'a> {
 
     pub(crate) fn separator(&self) -> Separator {
         self.separator
+    }
+
+    /// Whether cells can be empty and hold spaces, so that a title is a single cell.
+    pub(crate) fn is_delimited(&self) -> bool {
+        self.separator != Separator::Spaces
     }
 
     /// The first rows.
@@ -118,7 +127,7 @@ impl<'a> Table<'a> {
 
     /// A run of spaces separates no empty cells.
     fn counts(&self, cell: &str) -> bool {
-        self.separator != Separator::Spaces || !cell.is_empty()
+        self.is_delimited() || !cell.is_empty()
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = Result<Row, InputError>> {
@@ -186,6 +195,14 @@ impl<'a> Table<'a> {
 
 fn is_comment(line: &str) -> bool {
     line.starts_with(['#', '%'])
+}
+
+/// Whether a line starts with an id such as `#12`, or with a spreadsheet's `#N/A` or `#DIV/0!`.
+fn is_false_comment(line: &str) -> bool {
+    let Some(rest) = line.strip_prefix('#') else { return false };
+    let word = rest.split([',', ';', '|', '\t', ' ']).next().unwrap_or("");
+    let is_error = word.ends_with(['!', '?']) && !word.contains(char::is_lowercase);
+    word.len() < rest.len() && (word == "N/A" || is_error || word.parse::<u64>().is_ok())
 }
 
 /// A cell without its padding, and without quotation marks that padding kept from being seen.

@@ -1,15 +1,13 @@
 //! The rules that every topology format shares: ids, parallel links, self-loops and limits.
 
-use std::borrow::Cow;
+use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::collections::{HashMap, HashSet};
 
 use cdnopt_models::InputError;
 use cdnopt_models::validate::quote;
 use petgraph::graph::{EdgeIndex, NodeIndex, UnGraph};
 
-use super::{Link, MOST_LINKS, MOST_NODES, Node, Topology};
-use crate::scan;
+use super::{Link, MOST_LINKS, MOST_NODES, Node, Topology, ids};
 
 /// A network as it is being read. Links may come before the nodes that they join.
 #[derive(Default)]
@@ -74,7 +72,7 @@ impl Builder {
     }
 
     fn index(&mut self, line: usize, id: &str) -> Result<NodeIndex, InputError> {
-        let id = canonical(id);
+        let id = ids::canonical(id);
         if let Some(&index) = self.indices.get(id.as_ref()) {
             return Ok(index);
         }
@@ -109,7 +107,8 @@ impl Builder {
             return Err(InputError::new("the file has no nodes"));
         }
         if self.links_declare {
-            self.warn_of_letter_case();
+            self.warnings
+                .extend(ids::doubts(self.graph.raw_nodes().iter().map(|it| it.weight.id.as_str())));
         } else if let Some(node) = self.undeclared.iter().position(Option::is_some) {
             let id = quote(&self.graph[NodeIndex::new(node)].id);
             let cause = format!("a link ends at {id}, which is no node of the file; add the node");
@@ -128,30 +127,10 @@ impl Builder {
             self.warn(format!("unreadable values ignored: {count}; the first is on {first}"));
         }
         let warnings = self.warnings.iter().map(|warning| format!("{name}: {warning}")).collect();
-        Ok(Topology { name: name.to_owned(), graph: self.graph, warnings })
-    }
-
-    /// Without a list of nodes, a slip of the shift key makes a new node.
-    fn warn_of_letter_case(&mut self) {
-        let mut seen = HashSet::new();
-        let mut named =
-            self.graph.node_weights().filter(|node| node.id.contains(char::is_alphabetic));
-        if let Some(node) = named.find(|node| !seen.insert(node.id.to_lowercase())) {
-            let id = quote(&node.id);
-            self.warn(format!(
-                "{id} differs from another id only in letter case; they are two nodes"
-            ));
-        }
+        Ok(Topology::new(name, self.graph, warnings))
     }
 }
 
 pub(super) fn past_limit(line: usize, limit: usize, things: &str) -> InputError {
     InputError::on_line(line, format!("the network is past the limit of {limit} {things}"))
-}
-
-/// An id such as `3.0`, as NumPy writes it, is `3`.
-fn canonical(id: &str) -> Cow<'_, str> {
-    let id = id.trim();
-    let whole = Some(id).filter(|id| id.contains('.')).and_then(scan::whole);
-    whole.map_or(id.into(), |whole| whole.to_string().into())
 }

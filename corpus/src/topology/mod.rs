@@ -1,6 +1,8 @@
 //! Networks, read from files or generated.
 
+mod adjacency;
 mod builder;
+mod ids;
 mod parts;
 pub(crate) mod read;
 
@@ -15,6 +17,7 @@ use petgraph::visit::EdgeRef;
 
 pub use parts::{Link, Node, Position};
 
+use self::adjacency::Adjacency;
 use crate::Format;
 use crate::intake::Input;
 
@@ -41,12 +44,17 @@ pub const MOST_LINKS: usize = 2_000_000;
 pub struct Topology {
     name: String,
     graph: UnGraph<Node, Link>,
+    adjacency: Adjacency,
     warnings: Vec<String>,
 }
 
 impl Topology {
     /// What [`Topology::hops_from`] gives for a node in another component.
     pub const UNREACHABLE: u32 = u32::MAX;
+
+    fn new(name: &str, graph: UnGraph<Node, Link>, warnings: Vec<String>) -> Self {
+        Self { name: name.to_owned(), adjacency: Adjacency::of(&graph), graph, warnings }
+    }
 
     /// Reads the whole network in a file, whose format is detected unless it is given.
     pub fn read(input: &Input, format: Option<Format>) -> Result<Self, InputError> {
@@ -94,7 +102,7 @@ impl Topology {
 
     /// The number of links at a node.
     pub fn degree(&self, node: usize) -> usize {
-        self.graph.neighbors(NodeIndex::new(node)).count()
+        self.adjacency.at(node).len()
     }
 
     /// The two ends of each link, in the order of the graph's edges.
@@ -139,7 +147,7 @@ impl Topology {
                 self.nodes()
             ));
         }
-        Self { name: self.name.clone(), graph, warnings }
+        Self::new(&self.name, graph, warnings)
     }
 
     /// The links on a shortest path from `node` to each node, in linear time.
@@ -149,12 +157,12 @@ impl Topology {
     pub fn hops_from(&self, node: usize) -> Vec<u32> {
         let mut hops = vec![Self::UNREACHABLE; self.nodes()];
         hops[node] = 0;
-        let mut queue = VecDeque::from([NodeIndex::new(node)]);
+        let mut queue = VecDeque::from([node]);
         while let Some(reached) = queue.pop_front() {
-            for next in self.graph.neighbors(reached) {
-                if hops[next.index()] == Self::UNREACHABLE {
-                    hops[next.index()] = hops[reached.index()] + 1;
-                    queue.push_back(next);
+            for &next in self.adjacency.at(reached) {
+                if hops[next as usize] == Self::UNREACHABLE {
+                    hops[next as usize] = hops[reached] + 1;
+                    queue.push_back(next as usize);
                 }
             }
         }

@@ -68,6 +68,9 @@ impl Position {
     }
 
     pub(super) fn delay_to(self, other: Self) -> Option<f64> {
-        Some(self.distance_to(other)?.max(SHORTEST_LINK_KM) / LIGHT_IN_FIBRE_KM_PER_S)
+        Some(
+            self.distance_to(other).filter(|it| it.is_finite())?.max(SHORTEST_LINK_KM)
+                / LIGHT_IN_FIBRE_KM_PER_S,
+        )
     }
 }

@@ -4,6 +4,7 @@ mod cnf;
 mod facility;
 mod generated;
 mod intake;
+mod mutation;
 mod public_files;
 mod topology;
 

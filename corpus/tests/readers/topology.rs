@@ -17,17 +17,9 @@ fn links(text: &str) -> String {
     links.collect::<Vec<_>>().join(" ")
 }
 
-const GRAPHML: &str = r#"<?xml version="1.0"?><graphml>
-<key id="d" for="edge" attr.name="Delay"><default>4</default></key>
-<graph><edge source="1" target="2"><data key="d">1500us</data></edge>
-<node id="1"/><node id="2"/><node id="3"/><edge source="2" target="3"/></graph></graphml>"#;
-
-const GML: &str = r#"Creator "x" graph [ # remark
-node [ id 1 label "a ] &quot;" graphics [ x 1 ] ] node [ id 2 ] NODE [ ID 3 ]
-edge [ source 1 target 2 delay 1.5 ] edge [ source 2 target 3 latency_s 4e-3 ] ]"#;
-
-const BRITE: &str = "Topology: ( 3 Nodes, 2 Edges )\nModel ( 1 ): 3\0\n\nNodes: (3)\n1 0 0\n2 0 0\n\
-    3 800 0\nEdges: (2):\n0 1 2 9 1.5 10\n1 2 3 800 -1.00 10\n";
+const GRAPHML: &str = include_str!("../samples/line.graphml").trim_ascii_end();
+const GML: &str = include_str!("../samples/line.gml").trim_ascii_end();
+const BRITE: &str = include_str!("../samples/line.brite").trim_ascii_end();
 
 #[test]
 fn every_format_gives_the_same_network_and_delays() {
@@ -35,6 +27,7 @@ fn every_format_gives_the_same_network_and_delays() {
         (Format::GraphMl, GRAPHML),
         (Format::Gml, GML),
         (Format::Brite, BRITE),
+        (Format::Brite, &BRITE.replace("): 3", "): 3\0")),
         (
             Format::NodeLink,
             r#"{"nodes": [{"id": 1}, {"id": 2.0}, {"id": "3"}], "edges":
@@ -64,6 +57,8 @@ fn lists_without_delays_give_the_same_network() {
         "% sym unweighted\n1 2 1 900\n2 3 1 901\n",
         "1 2 {}\n2 3 {'weight': 3, 'a': 2}\n",
         "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n",
+        "1E+00,2\n2E+00,3\n",
+        "```csv\n1,2\n2,3\n```\n",
         "My little network\n1 2\n2 3\n",
         "Title\nleft,right\n1,2\n2,3\n",
         "u,v,weight\n1,2,0.5\n2,3,7\n",
@@ -88,6 +83,14 @@ fn names_may_hold_spaces_and_separators() {
         assert_eq!(links(text), "New York, NY-Rome:99.0 Rome-Oslo:99.0", "{text}");
     }
     assert_eq!(links("node1,node2\nnode2,node3\n"), "node1-node2:99.0 node2-node3:99.0");
+}
+
+#[test]
+fn one_name_in_two_spellings_is_one_node_or_a_warning() {
+    assert_eq!(read("São Paulo,Rome\nOslo,Sa\u{303}o\u{a0}Paulo\n").unwrap().nodes(), 3);
+    for text in ["Oslo,Rome\nOslo.,Bern\n", "Oslo,Rome\nＯslo,Bern\n", "NaN,1\n1,2\n2,3\n3,4\n"] {
+        assert_eq!(read(text).unwrap().warnings().len(), 1, "{text}");
+    }
 }
 
 #[test]
@@ -118,6 +121,7 @@ fn flawed_files_are_refused_at_the_place() {
         ("1 2\n2 3\n3\n", "line 3: a link takes 2 cells"),
         ("1 2\n2 3\n# x\n\n3 4 5\n4 5\n", "line 5"),
         ("from,to\na,\n", "line 2"),
+        ("a,b\n#7,b\n", "line 2: the row starts with `#`"),
         ("from,to,delay\na,b,-1\n", "line 2: the delay \"-1\" must be"),
         ("from,to,delay\na,b,soon\n", "line 2: the delay \"soon\""),
         ("Some words of prose\nthat are no network at all\n", "--input-format"),
@@ -138,7 +142,7 @@ fn flawed_files_are_refused_at_the_place() {
         (&GML[..GML.len() - 1], "cut short"),
         (&GML.replace("id 2 ]", "id 2"), "line 2: `NODE` opens inside"),
         (&nested("graph [", " a ["), "nesting"),
-        (&BRITE[..BRITE.len() - 21], "states 2 edges, but the file has 1"),
+        (&BRITE[..BRITE.len() - 20], "states 2 edges, but the file has 1"),
     ] {
         assert_refused(read(text), expected);
     }

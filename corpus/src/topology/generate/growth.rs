@@ -123,6 +123,6 @@ impl Growth {
                 Link { delay, bandwidth: None },
             );
         }
-        Topology { name: self.kind.to_owned(), graph, warnings: Vec::new() }
+        Topology::new(self.kind, graph, Vec::new())
     }
 }

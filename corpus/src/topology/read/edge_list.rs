@@ -32,35 +32,31 @@ pub(crate) fn has_header(table: &Table<'_>) -> bool {
 /// Whether a table is more likely a list of links than a distance matrix.
 pub(crate) fn resembles(table: &Table<'_>) -> bool {
     let sample = table.sample();
+    let Some(last) = sample.last() else { return true };
     if has_header(table) || table.opening_comments().any(announces_graph) {
         return true;
     }
-    let Some(last) = sample.last() else { return true };
-    let body = &sample[sample.len() / 2..];
-    let all = |test: &dyn Fn(&Row) -> bool| body.iter().all(test);
-    let are_ids = |row: &Row| row.cells().take(2).all(|cell| scan::whole(cell).is_some());
-    if body.iter().any(|row| row.cell(2).starts_with('{'))
-        || all(&|row| row.cells().skip(1).any(|cell| !cell.is_empty() && !is_number(cell)))
-    {
-        return true;
-    }
+    // Titles are at the top, so the lower half tells best.
+    let mut body = sample[sample.len() / 2..].iter();
+    let is_name = |cell: &str| !cell.is_empty() && !is_number(cell);
+    let has_ids =
+        |row: &Row| row.cells().take(2).all(|it| it.is_empty() || scan::whole(it).is_some());
+    let is_narrow = cells_of(last) <= 3 || table.separator() == Separator::Pipe;
     let has_corner = sample.iter().take(MOST_TITLES).any(|row| row.cell(0).is_empty());
-    let width = last.width();
-    let is_square = sample.len() >= width
-        && width > 2
-        && sample[sample.len() - width..]
-            .iter()
-            .enumerate()
-            .all(|(index, row)| scan::whole(row.cell(index)) == Some(0));
-    let has_named_end = sample[1..]
-        .iter()
-        .skip_while(|row| !is_number(row.cell(1)))
-        .any(|row| !is_number(row.cell(1)))
-        || !is_number(last.cell(1));
-    !has_corner
-        && !is_square
-        && (width <= 3 || table.separator() == Separator::Pipe)
-        && (all(&are_ids) || has_named_end)
+    let names = body.clone().filter(|row| is_name(row.cell(1))).count();
+    names == body.len()
+        || (is_narrow
+            && !has_corner
+            && !has_zero_diagonal(sample)
+            && (names > 0 || body.all(has_ids)))
+}
+
+/// Whether the rows end with distances among three or more places.
+fn has_zero_diagonal(rows: &[Row]) -> bool {
+    let width = rows.last().map_or(0, Row::width);
+    let square = rows.len().checked_sub(width).filter(|_| width > 2).map(|start| &rows[start..]);
+    square
+        .is_some_and(|rows| (0..width).all(|index| scan::whole(rows[index].cell(index)) == Some(0)))
 }
 
 /// SNAP's and KONECT's opening comments.
@@ -101,7 +97,7 @@ struct Header {
 fn header(table: &Table<'_>) -> Option<Header> {
     let width = table.sample().last()?.width();
     // A sentence such as "Links from A to B" is a title.
-    let fits = |row: &Row| table.separator() != Separator::Spaces || row.width() <= width;
+    let fits = |row: &Row| table.is_delimited() || row.width() <= width;
     let rows = table.sample().iter().take(MOST_TITLES).cloned().zip(1..);
     let mut candidates = rows.chain(table.commented_header().map(|row| (row, 0)));
     candidates.find_map(|(row, above)| {
@@ -161,7 +157,7 @@ impl Layout {
         if delay.is_none() && headings.width() > 2 + usize::from(bandwidth.is_some()) {
             builder.warn(IGNORED_COLUMNS.to_owned());
         }
-        let least = if table.separator() == Separator::Spaces { headings.width() } else { 2 };
+        let least = if table.is_delimited() { 2 } else { headings.width() };
         Self {
             above: header.above,
             ends: header.ends,

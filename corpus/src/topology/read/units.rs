@@ -64,6 +64,7 @@ impl Quantity {
     pub(super) fn split<'a>(&self, value: &'a str, unit: f64) -> (&'a str, f64) {
         let number = value.trim_end_matches(|letter: char| letter.is_alphabetic() || letter == '/');
         self.unit(&plain_name(&value[number.len()..]))
+            .filter(|_| !number.is_empty())
             .map_or((value, unit), |unit| (number.trim_end(), unit))
     }
 
