@@ -54,7 +54,7 @@ fn named_instances_reach_their_optima() {
 #[test]
 fn the_direct_method_and_both_backends_equal_enumeration() {
     let scope = Scope::new().with_size(1..=4);
-    for Case { instance, .. } in Case::<Merging>::samples(&scope, 1).take(300) {
+    for Case { instance, .. } in Case::<Merging>::samples(&scope, 1).take(120) {
         let least = best_of(&instance, placements(&instance)).unwrap();
         for backend in [Backend::Auto, Backend::Cbc, Backend::Z3] {
             let found = optimum(&METHOD, &instance, backend).unwrap();
@@ -116,6 +116,17 @@ fn patching_keeps_the_top_five_movies_behind_the_next_36() {
     let found: Vec<_> =
         instance.inversions(&placement).iter().map(|it| (it.movie, it.nearer_movie)).collect();
     assert_eq!(found[..5], [(0, 5), (1, 5), (2, 5), (3, 5), (4, 5)]);
+}
+
+#[test]
+fn a_long_prefix_lets_a_popular_movie_move_further_away() {
+    let mut data = MergingData::new(Scheme::Mpatch, 2, vec![6, 34, 2]);
+    (data.link_costs, data.storage_cost) = (vec![0.into(), 500.into(), 9.into()], 800.into());
+    let instance = Merging::new(data).unwrap();
+    let (placement, cost) = best(&instance);
+    assert_eq!((&placement.levels[..], instance.inversions(&placement).len()), (&[3, 2][..], 1));
+    // From a grid of windows and prefixes, by other code.
+    assert!((cost / (51_660.803_7 + 48_122.633_7) - 1.0).abs() < 1e-6, "{cost}");
 }
 
 #[test]

@@ -31,6 +31,7 @@ impl Merging {
     }
 
     /// The tree of servers.
+    #[doc(hidden)]
     pub fn tree(&self) -> &Tree {
         &self.tree
     }
@@ -41,6 +42,7 @@ impl Merging {
     }
 
     /// The least cost of each movie at each level. It is computed on first use.
+    #[doc(hidden)]
     pub fn table(&self) -> &Table {
         self.table.get_or_init(|| Table::new(self))
     }

@@ -23,6 +23,11 @@ impl Sample {
         self.values.insert(name.into(), value.to_bits());
     }
 
+    /// Removes the values whose names start so.
+    pub fn forget(&mut self, prefix: &str) {
+        self.values.retain(|name, _| !name.starts_with(prefix));
+    }
+
     /// The value of this name.
     pub fn get(&self, name: &str) -> Option<f64> {
         self.values.get(name).copied().map(f64::from_bits)

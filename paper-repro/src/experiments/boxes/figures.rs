@@ -10,7 +10,7 @@ use crate::report::Axis;
 /// nearest, the share that has both.
 pub(super) fn correlation(run: &Run<'_>) -> Result<Figure, Failure> {
     let usual = Setting::usual(run);
-    let samples = run.measure("boxes: correlation", &[0.0], seeds(run), |_, seed| {
+    let samples = run.measure("boxes: correlation", &[0.0], 5 * seeds(run), |_, seed| {
         let instance = usual.instance(seed)?;
         let apart = instance.data().box_distances.as_ref().ok_or("no distances between boxes")?;
         let mut counts: BTreeMap<String, (f64, f64)> = BTreeMap::new();
@@ -33,9 +33,11 @@ pub(super) fn correlation(run: &Run<'_>) -> Result<Figure, Failure> {
             it.get(&hops.to_string())
         });
     curve.points.retain(|point| point.margin.is_some());
-    let (x, y) =
-        (Axis::from_zero("Distance between two boxes (hops)"), Axis::from_zero("Probability"));
-    Ok(Figure::new(x, y).with([curve]).with_note(usual.note(run)))
+    let (x, y) = (Axis::from_zero("Distance between two boxes (hops)"), Axis::share("Probability"));
+    Ok(Figure::new(x, y)
+        .with([curve])
+        .with_note(usual.note(run))
+        .with_note("This figure takes five times as many placements."))
 }
 
 /// The algorithms whose labels are measured. Optima tie, and their labels differ in all but the
@@ -52,7 +54,7 @@ pub(super) fn ranks(run: &Run<'_>) -> Result<Figure, Failure> {
         samples.curve(name, ranks, |sample, rank| sample.get(&format!("{name} within {rank}")))
     };
     let x = Axis::linear("Rank of the furthest box that a client needs");
-    let figure = Figure::new(x, Axis::from_zero("Share of clients within that rank"));
+    let figure = Figure::new(x, Axis::share("Share of clients within that rank"));
     Ok(figure.with(labellers(run).map(curve)).with_note(usual.note(run)))
 }
 
@@ -68,7 +70,14 @@ fn sweep<'a>(
         let study =
             format!("boxes: {:?}", (boxes, clients, k, cluster, network.name(), network.links()));
         let samples = run.measure(&study, &[0.0], seeds(run), |_, seed| setting.sample(seed))?;
-        Ok((x as f64, samples.iter().map(|(_, sample)| sample.clone()).collect()))
+        let mut samples: Vec<Sample> = samples.iter().map(|(_, sample)| sample.clone()).collect();
+        // A mean over only the placements that were solved would be biased.
+        for name in [OPTIMUM, BOUND] {
+            if samples.iter().any(|sample| sample.get(name).is_none()) {
+                samples.iter_mut().for_each(|sample| sample.forget(name));
+            }
+        }
+        Ok((x as f64, samples))
     };
     xs.iter().map(at).collect::<Result<_, Failure>>().map(Samples)
 }
@@ -82,8 +91,8 @@ fn distances(run: &Run<'_>, x: Axis, samples: &Samples) -> Figure {
 /// The differences within each placement, whose intervals are far narrower than the distances'.
 fn gains(run: &Run<'_>, x: Axis, samples: &Samples) -> Figure {
     let gain = |name| samples.derive(name, |it: &Sample| Some(it.get(RANDOM)? - it.get(name)?));
-    let figure = Figure::new(x, Axis::from_zero("Average distance saved (hops)"));
-    let names = HEURISTICS.into_iter().chain([OPTIMUM]);
+    let figure = Figure::new(x, Axis::linear("Average distance saved (hops)"));
+    let names = HEURISTICS.into_iter().chain([OPTIMUM, BOUND]);
     figure.with(names.map(gain)).with_note(Setting::usual(run).note(run))
 }
 
@@ -139,7 +148,7 @@ pub(super) fn by_topology(run: &Run<'_>) -> Result<Figure, Failure> {
     let routers: Vec<String> = networks.iter().map(|network| network.nodes().to_string()).collect();
     Ok(Figure::new(
         Axis::categories("Topology", names),
-        Axis::from_zero("Hit ratio (share of clients)"),
+        Axis::share("Hit ratio (share of clients)"),
     )
     .with(labellers(run).map(hits))
     .with_note(Setting::usual(run).note(run))

@@ -67,6 +67,10 @@ pub(super) const PAPER: Paper = Paper {
             "The k-PUFLP algorithm, which the paper only cites",
             "kpuflp-greedy, a reconstruction with the same ratio.",
         ),
+        (
+            "The optimum",
+            "Proven where there are at most 3 boxes for each substream, or where the bound happens to meet it. Elsewhere a certified bound within 0.5% is shown. It minimises distance, not rank or hit ratio.",
+        ),
         ("The order in which boxes join", "Random."),
         ("The rank of boxes at the same distance", "The order of joining."),
         (

@@ -1,6 +1,7 @@
 //! One run of the paper's simulation: a placement, and what each algorithm makes of it.
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use cdnopt_corpus::generators;
 use cdnopt_corpus::topology::{Topology, generate};
@@ -19,12 +20,16 @@ pub(super) const NEAREST: &str = "k-nearest";
 pub(super) const GREEDY: &str = "kpuflp-greedy";
 pub(super) const LOCAL: &str = "local-search";
 pub(super) const OPTIMUM: &str = "optimum";
-pub(super) const BOUND: &str = "lower bound";
+pub(super) const BOUND: &str = "certified bound";
 
 pub(super) const HEURISTICS: [&str; 5] = [RANDOM, RAINBOW, NEAREST, GREEDY, LOCAL];
 
-/// With more boxes than this, only the bound is shown.
-const MOST_SOLVED_BOXES: usize = 10;
+/// With more boxes for each substream than this, proofs take minutes; a bound is shown instead.
+const MOST_BOXES_A_LABEL: usize = 3;
+/// The relative gap at which the search for such a bound stops.
+const GAP: f64 = 0.005;
+/// A guard against a network on which one placement is very hard.
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A row of the paper's Table I, and the generator that stands in for it.
 pub(super) struct Network {
@@ -114,13 +119,15 @@ impl<'a> Setting<'a> {
             let verified = cdnopt_verify::check(&instance, labels, &Rational::ZERO)?;
             record(&mut sample, heuristic.name, &Metrics::of(&instance, verified.solution()));
         }
-        if self.boxes <= MOST_SOLVED_BOXES {
-            let outcome = methods::boxes::KPUFLP.solve(&instance, &Options::new())?;
-            let best = outcome.best().filter(|_| outcome.status() == Status::Optimal);
-            let best = best.ok_or("the solver did not prove an optimum")?;
+        let gap = if self.boxes <= MOST_BOXES_A_LABEL * self.k { 0.0 } else { GAP };
+        let options = Options::new().with_gap(gap).with_time_limit(PATIENCE);
+        let outcome = methods::boxes::KPUFLP.solve(&instance, &options)?;
+        if let Some(best) = outcome.best().filter(|_| outcome.status() == Status::Optimal) {
             record(&mut sample, OPTIMUM, &Metrics::of(&instance, best.solution()));
         }
-        sample.set(BOUND, nearest_boxes_distance(&instance));
+        if let Some(bound) = outcome.bound().and_then(|bound| bound.proven.value()) {
+            sample.set(BOUND, bound.to_f64() / (self.clients * self.k) as f64);
+        }
         Ok(sample)
     }
 }
@@ -137,16 +144,4 @@ fn record(sample: &mut Sample, name: &str, metrics: &Metrics) {
         within += share;
         sample.set(format!("{name} within {rank}"), within);
     }
-}
-
-/// The average distance to a client's k nearest boxes, whatever their labels.
-fn nearest_boxes_distance(instance: &Kpuflp) -> f64 {
-    let (mut total, mut fetches) = (Rational::ZERO, Rational::ZERO);
-    for client in 0..instance.clients() {
-        for &host in &instance.nearest_first(client)[..instance.k()] {
-            total += instance.weight(client) * &instance.distances(client)[host];
-            fetches += instance.weight(client);
-        }
-    }
-    (total / fetches).to_f64()
 }

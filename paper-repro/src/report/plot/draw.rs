@@ -46,8 +46,10 @@ fn draw(canvas: Canvas<'_>, plot: &Plot, names: &[String]) -> Drawn {
         &beside(TITLE_FONT),
         (12, TITLE_HEIGHT as i32 / 2),
     )?;
-    let ends =
-        |point: &Point| [-1.0, 0.0, 1.0].map(|side| point.y + side * point.margin.unwrap_or(0.0));
+    let ends = |point: &Point| {
+        [-1.0, 0.0, 1.0]
+            .map(|side| plot.y.confine(point.y, point.y + side * point.margin.unwrap_or(0.0)))
+    };
     let points = || plot.series.iter().flat_map(|series| shown(plot, series));
     let x = Scale::new(&plot.x, points().map(|point| point.x));
     let y = Scale::new(&plot.y, points().flat_map(|point| ends(&point)));
@@ -66,9 +68,10 @@ fn draw(canvas: Canvas<'_>, plot: &Plot, names: &[String]) -> Drawn {
         .x_desc(printable(&plot.x.label))
         .y_desc(printable(&plot.y.label))
         .draw()?;
-    for (position, name) in names.iter().enumerate() {
+    let drawn = plot.series.iter().enumerate().filter(|(_, series)| !series.points.is_empty());
+    for (row, (position, series)) in drawn.enumerate() {
         draw_series(&canvas, plot, position, &|x, y| chart.backend_coord(&(x, y)))?;
-        draw_legend_entry(&canvas, position, name, stroke(plot, &plot.series[position]))?;
+        draw_legend_entry(&canvas, row, Pen(position), &names[position], stroke(plot, series))?;
     }
     canvas.present()
 }
@@ -85,6 +88,11 @@ fn has_categories(plot: &Plot) -> bool {
     matches!(plot.x.kind, Kind::Categories(_))
 }
 
+fn is_staircase(plot: &Plot) -> bool {
+    let is_level = |point: &Point| point.y.fract() == 0.0 && (1.0..=12.0).contains(&point.y);
+    plot.series.iter().all(|it| it.stroke == Stroke::Steps && it.points.iter().all(is_level))
+}
+
 fn stroke(plot: &Plot, series: &Series) -> Stroke {
     if has_categories(plot) { Stroke::None } else { series.stroke }
 }
@@ -99,7 +107,11 @@ fn draw_series(
     let slot = (position as f64 + 0.5) / plot.series.len() as f64 - 0.5;
     let shift = if has_categories(plot) { 0.6 * slot } else { 0.0 };
     let points: Vec<Point> = shown(plot, series).collect();
-    let pixels: Vec<Pixel> = points.iter().map(|point| place(point.x + shift, point.y)).collect();
+    // Staircases over a few whole values would hide each other, so they are a few pixels apart.
+    let nudge =
+        if is_staircase(plot) { (slot * 3.0 * plot.series.len() as f64).round() as i32 } else { 0 };
+    let pixels = points.iter().map(|point| place(point.x + shift, point.y));
+    let pixels: Vec<Pixel> = pixels.map(|(x, y)| (x, y + nudge)).collect();
     let stroke = stroke(plot, series);
     match stroke {
         Stroke::Straight => pen.line(canvas, pixels.clone())?,
@@ -128,12 +140,17 @@ fn steps(pixels: &[Pixel]) -> Vec<Pixel> {
     path
 }
 
-fn draw_legend_entry(canvas: &Canvas<'_>, position: usize, name: &str, stroke: Stroke) -> Drawn {
-    let (left, y) =
-        (DATA_WIDTH as i32 + 4, (TITLE_HEIGHT + 12 + LEGEND_ROW * position as u32) as i32);
+fn draw_legend_entry(
+    canvas: &Canvas<'_>,
+    row: usize,
+    pen: Pen,
+    name: &str,
+    stroke: Stroke,
+) -> Drawn {
+    let (left, y) = (DATA_WIDTH as i32 + 4, (TITLE_HEIGHT + 12 + LEGEND_ROW * row as u32) as i32);
     if stroke != Stroke::None {
-        Pen(position).line(canvas, vec![(left, y), (left + 32, y)])?;
+        pen.line(canvas, vec![(left, y), (left + 32, y)])?;
     }
-    Pen(position).marker(canvas, (left + 16, y))?;
+    pen.marker(canvas, (left + 16, y))?;
     canvas.draw_text(name, &beside(FONT), (left + 40, y))
 }

@@ -61,6 +61,7 @@ pub struct Axis {
 enum Kind {
     Linear,
     FromZero,
+    Share,
     Log,
     Categories(Vec<String>),
 }
@@ -74,6 +75,11 @@ impl Axis {
     /// A linear axis that includes 0.
     pub fn from_zero(label: impl Into<String>) -> Self {
         Self { label: label.into(), kind: Kind::FromZero }
+    }
+
+    /// An axis from 0 to 1.
+    pub fn share(label: impl Into<String>) -> Self {
+        Self { label: label.into(), kind: Kind::Share }
     }
 
     /// A logarithmic axis.
@@ -97,6 +103,15 @@ impl Axis {
     pub(super) fn category(&self, value: f64) -> Option<&str> {
         let Kind::Categories(names) = &self.kind else { return None };
         names.get(value.round() as usize).map(String::as_str)
+    }
+
+    /// An end of the interval around `mean`, cut off where the axis says that values end.
+    fn confine(&self, mean: f64, end: f64) -> f64 {
+        match self.kind {
+            Kind::Share => end.clamp(mean.min(0.0), mean.max(1.0)),
+            Kind::FromZero if mean >= 0.0 => end.max(0.0),
+            _ => end,
+        }
     }
 
     fn shows(&self, value: f64) -> bool {

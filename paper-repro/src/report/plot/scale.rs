@@ -28,10 +28,13 @@ impl Scale {
             return Self { is_log: false, low: -0.5, high: names.len().max(1) as f64 - 0.5, ticks };
         }
         let is_log = axis.kind == Kind::Log;
-        let shown = values
-            .filter(|&value| axis.shows(value))
-            .chain((axis.kind == Kind::FromZero).then_some(0.0));
-        let shown: Vec<f64> = shown.collect();
+        let included: &[f64] = match axis.kind {
+            Kind::FromZero => &[0.0],
+            Kind::Share => &[0.0, 0.5, 1.0],
+            _ => &[],
+        };
+        let shown: Vec<f64> =
+            values.filter(|&it| axis.shows(it)).chain(included.iter().copied()).collect();
         let whole = shown.iter().all(|value| value.fract() == 0.0);
         let (low, high) =
             padded(shown.iter().map(|&value| if is_log { value.log10() } else { value }));
