@@ -42,6 +42,14 @@ fn figure_2_is_feasible_and_costs_what_its_traffic_does() {
 }
 
 #[test]
+fn costs_can_be_looked_up() {
+    let instance = read(FIGURE_2).unwrap();
+    assert_eq!(instance.cost_of_traffic(2, 1, &3.into()), Some(6.into()));
+    assert_eq!(instance.cost_of_traffic(1, 0, &3.into()), None);
+    assert_eq!(instance.cost_of_upload(0, &7.into()), 11.into());
+}
+
+#[test]
 fn a_surplus_is_paid_for() {
     let surplus = PLAN.replace(r#""B", 2], ["A""#, r#""B", 3], ["A""#);
     assert_eq!(evaluate(FIGURE_2, &surplus, &0.into()), Ok((185 + 2 * (10 + 3)).into()));

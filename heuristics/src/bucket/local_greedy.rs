@@ -2,9 +2,8 @@
 //!
 //! The most popular movies are on every proxy, the next on one proxy each, and the rest at the
 //! repository alone. The borders minimise the network cost if all links between proxies had their
-//! mean price, and all links from the repository theirs.
-
-use std::cmp::Reverse;
+//! mean price, and all links from the repository theirs. The description leaves open where a
+//! single copy goes: here to the proxy with room whose single copies draw the least traffic.
 
 use cdnopt_models::Rational;
 use cdnopt_models::bucket::{Bucket, Plans};
@@ -28,9 +27,12 @@ fn local_greedy(instance: &Bucket) -> Plans {
     for &m in everywhere {
         instance.proxies().for_each(|v| placement.store_if_it_fits(m, v));
     }
+    let mut served = vec![Rational::ZERO; instance.servers()];
     for &m in rest {
-        if let Some(emptiest) = instance.proxies().min_by_key(|&v| Reverse(&placement.room[v])) {
-            placement.store_if_it_fits(m, emptiest);
+        let with_room = instance.proxies().filter(|&v| *instance.length(m) <= placement.room[v]);
+        if let Some(idlest) = with_room.min_by_key(|&v| &served[v]) {
+            placement.store_if_it_fits(m, idlest);
+            served[idlest] += instance.volume_of(&[m]);
         }
     }
     placement.into_plans()

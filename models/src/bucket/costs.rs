@@ -30,6 +30,7 @@ impl Costs {
 
 impl Bucket {
     /// The traffic and the costs of `allocations`.
+    #[doc(hidden)]
     pub fn costs(&self, allocations: &[Allocation]) -> Costs {
         let mut volumes = vec![Rational::ZERO; self.links().len()];
         for allocation in allocations {
@@ -51,6 +52,7 @@ impl Bucket {
     }
 
     /// For each server, the sum of the values of its outgoing links.
+    #[doc(hidden)]
     pub fn sum_by_sender(&self, by_link: &[Rational]) -> Vec<Rational> {
         let mut sums = vec![Rational::ZERO; self.servers()];
         self.links().iter().zip(by_link).for_each(|(link, value)| sums[link.from] += value);
@@ -59,6 +61,7 @@ impl Bucket {
 
     /// For each link, traffic that no feasible solution exceeds: that of a sender which fills its
     /// storage with the movies of greatest load, and sends all that it stores.
+    #[doc(hidden)]
     pub fn most_traffic(&self) -> Vec<Rational> {
         let order = self.by_falling_load();
         let most_volume = |sender: usize| {
@@ -78,6 +81,7 @@ impl Bucket {
 
     /// Each movie's share of the streaming and network costs, in proportion to its traffic
     /// through each server and link. `costs` are those of `allocations`.
+    #[doc(hidden)]
     pub fn costs_by_movie(&self, allocations: &[Allocation], costs: &Costs) -> Vec<f64> {
         let mean_price = |cost: &Rational, traffic: &Rational| {
             if traffic.is_zero() { 0.0 } else { cost.to_f64() / traffic.to_f64() }

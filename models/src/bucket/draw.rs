@@ -9,13 +9,21 @@ pub(super) const REMOTE: (&str, &str) = ("remote", "proxies may lack a link from
 
 /// The greatest q; the integer program grows hard quickly with it.
 const MOST_SYMBOLS: u64 = 3;
+/// The most servers and movies, unless the scope asks for more at the least.
+const MOST_SERVERS: usize = 5;
+const MOST_MOVIES: usize = 4;
 
 pub(super) fn bucket(draw: &mut Draw<'_>) -> BucketData {
     let (size, k) = (draw.scope().size(), draw.scope().k());
     let repository = draw.items("repository", 1..=1);
-    let proxies = draw.items("proxy", size.start() - 1..=size.end().saturating_sub(1));
+    let proxies =
+        draw.items("proxy", size.start() - 1..=MOST_SERVERS.min(*size.end()).saturating_sub(1));
     let items = [repository, proxies].concat();
-    let movies = draw.items("movie", k).into_iter().map(|item| movie(draw, item)).collect();
+    let movies = draw
+        .items("movie", *k.start()..=MOST_MOVIES.min(*k.end()))
+        .into_iter()
+        .map(|item| movie(draw, item))
+        .collect();
     let servers = (0..items.len()).map(|v| server(draw, v, items[v])).collect();
     let link_costs = (0..items.len())
         .map(|u| (0..items.len()).map(|v| link(draw, &items, u, v)).collect())

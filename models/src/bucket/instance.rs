@@ -99,16 +99,19 @@ impl Bucket {
     }
 
     /// The total length of some movies.
+    #[doc(hidden)]
     pub fn length_of(&self, movies: &[usize]) -> Rational {
         movies.iter().map(|&m| self.length(m)).sum()
     }
 
     /// The sum of load times length over some movies.
+    #[doc(hidden)]
     pub fn volume_of(&self, movies: &[usize]) -> Rational {
         movies.iter().map(|&m| self.load(m) * self.length(m)).sum()
     }
 
     /// The movies by falling load, and among equals by index.
+    #[doc(hidden)]
     pub fn by_falling_load(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.movies()).collect();
         order.sort_by_key(|&m| Reverse(self.load(m)));
@@ -136,6 +139,7 @@ impl Bucket {
     }
 
     /// The most of its capacity that a server can fill: no more than all movies, in whole symbols.
+    #[doc(hidden)]
     pub fn usable_storage(&self, server: usize) -> Rational {
         let (storage, unit) = (self.storage(server).min(&self.library), self.storage_unit());
         if self.q().is_some() { (storage / &unit).floor() * unit } else { storage.clone() }
@@ -148,29 +152,44 @@ impl Bucket {
     }
 
     /// What all that a server sends costs.
+    #[doc(hidden)]
     pub fn upload_cost(&self, server: usize) -> &Curve {
         &self.uploads[server]
     }
 
     /// The links, by receiver and then by sender.
+    #[doc(hidden)]
     pub fn links(&self) -> &[Link] {
         &self.links
     }
 
     /// The positions in [`Bucket::links`] of those into a server.
+    #[doc(hidden)]
     pub fn links_into(&self, server: usize) -> Range<usize> {
         let start = |v: usize| self.links.partition_point(|link| link.to < v);
         start(server)..start(server + 1)
     }
 
     /// The position of a link in [`Bucket::links`].
+    #[doc(hidden)]
     pub fn link(&self, from: usize, to: usize) -> Option<usize> {
         self.links.binary_search_by_key(&(to, from), |link| (link.to, link.from)).ok()
     }
 
     /// The first proxy that has no link from the repository. The paper assumes that there is none.
+    #[doc(hidden)]
     pub fn remote_proxy(&self) -> Option<usize> {
         self.proxies().find(|&v| self.link(self.repository, v).is_none())
+    }
+
+    /// What so much traffic from one server to another costs, if they have a link.
+    pub fn cost_of_traffic(&self, from: usize, to: usize, traffic: &Rational) -> Option<Rational> {
+        self.link(from, to).map(|link| self.links[link].cost.at(traffic))
+    }
+
+    /// What it costs a server to send so much in all.
+    pub fn cost_of_upload(&self, server: usize, traffic: &Rational) -> Rational {
+        self.uploads[server].at(traffic)
     }
 
     /// Whether every cost curve is convex.

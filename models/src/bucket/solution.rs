@@ -62,6 +62,7 @@ impl Allocation {
 
 impl Bucket {
     /// The solution that states `allocations`. Those with the same amounts become one plan.
+    #[doc(hidden)]
     pub fn plans(&self, allocations: &[Allocation]) -> Plans {
         let mut plans: Vec<Plan> = Vec::new();
         let mut positions = HashMap::new();
@@ -85,6 +86,7 @@ impl Bucket {
 
     /// The plans of a solution by position, if they name each movie once and only real links.
     /// Entries for the same link add up. The amounts are not judged.
+    #[doc(hidden)]
     pub fn allocations(&self, solution: &Plans) -> Result<Vec<Allocation>, Violations> {
         let mut violations = Violations::default();
         self.check_movie_lists(solution, &mut violations);
@@ -141,6 +143,7 @@ impl Bucket {
     }
 
     /// The storage that `allocations` take on each server.
+    #[doc(hidden)]
     pub fn storage_used(&self, allocations: &[Allocation]) -> Vec<Rational> {
         let mut used = vec![Rational::ZERO; self.servers()];
         for allocation in allocations {

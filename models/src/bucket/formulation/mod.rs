@@ -37,6 +37,7 @@ pub(super) fn least_cost(instance: &Bucket) -> Formulation<'_, Plans> {
 impl Bucket {
     /// The model of the solution that fetches the least length among those that cost at most
     /// `budget`, where each server already has `held[movie][server]`.
+    #[doc(hidden)]
     pub fn least_movement(
         &self,
         held: &[Vec<Rational>],

@@ -19,6 +19,7 @@ impl Bucket {
 
     /// An exactly feasible solution near fractions of movies that are feasible but for rounding
     /// errors. The instance has no q.
+    #[doc(hidden)]
     pub fn exact_plans(&self, fractions: &[Allocation<f64>]) -> Plans {
         let mut allocations = snap::to_rationals(fractions);
         allocations.iter_mut().for_each(|a| a.stored[self.repository()] = Rational::ONE);
@@ -32,6 +33,7 @@ impl Bucket {
 
     /// The solution with these stores in which each bucket is just full, as far as the stores
     /// allow, with little change to the retrievals.
+    #[doc(hidden)]
     pub fn levelled(&self, mut allocations: Vec<Allocation>) -> Plans {
         allocations.iter_mut().for_each(|allocation| self.level_buckets(allocation));
         self.plans(&allocations)

@@ -15,11 +15,13 @@ use crate::bucket::{Allocation, Bucket};
 
 impl Bucket {
     /// For each server, the fraction of all movies that it has room for.
+    #[doc(hidden)]
     pub fn even_shares(&self) -> Vec<Rational> {
         (0..self.servers()).map(|v| self.usable_storage(v) / self.library()).collect()
     }
 
     /// A server, and those that have a link into it.
+    #[doc(hidden)]
     pub fn neighbourhood(&self, server: usize) -> impl Iterator<Item = usize> {
         self.links()[self.links_into(server)].iter().map(|link| link.from).chain([server])
     }
