@@ -23,6 +23,7 @@
 
 mod api;
 mod audit;
+mod code;
 mod error;
 mod files;
 mod hunt;

@@ -5,6 +5,7 @@ mod audit_result;
 mod check;
 mod check_vipr;
 mod claims;
+mod code;
 mod cross_check;
 mod entrants;
 mod export;
@@ -18,6 +19,7 @@ mod merge;
 mod output;
 mod progress;
 mod reduce;
+mod replan;
 mod repro;
 mod result;
 mod run;
@@ -69,6 +71,8 @@ enum Command {
     Reduce(reduce::Args),
     Simulate(simulate::Args),
     Repro(repro::Args),
+    Replan(replan::Args),
+    Code(code::Args),
     Generate(generate::Args),
     Export(export::Args),
     Info(info::Args),
@@ -112,6 +116,8 @@ impl Command {
             Self::Reduce(args) => reduce::run(&args, output),
             Self::Simulate(args) => simulate::run(&args, output),
             Self::Repro(args) => repro::run(&args, output),
+            Self::Replan(args) => replan::run(&args, output),
+            Self::Code(args) => code::run(&args, output),
             Self::Generate(args) => generate::run(&args),
             Self::Export(args) => export::run(&args),
             Self::Info(args) => info::run(&args, output),

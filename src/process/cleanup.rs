@@ -13,6 +13,7 @@ use signal_hook::iterator::Signals;
 pub(crate) enum Leftover {
     ProcessGroup(Pid),
     File(PathBuf),
+    Folder(PathBuf),
 }
 
 type Leftovers = BTreeMap<u64, Leftover>;
@@ -64,6 +65,7 @@ pub(crate) fn on_signals() -> io::Result<()> {
             let _ = match leftover {
                 Leftover::ProcessGroup(id) => kill_process_group(*id, Signal::KILL).is_ok(),
                 Leftover::File(path) => fs::remove_file(path).is_ok(),
+                Leftover::Folder(path) => fs::remove_dir_all(path).is_ok(),
             };
         }
         let _ = signal_hook::low_level::emulate_default_handler(signal);
