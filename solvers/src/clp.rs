@@ -406,12 +406,14 @@ impl Lp {
         Basis(self.array(Clp_statusArray, self.column_count() + self.row_count()).to_vec())
     }
 
-    /// Restores a basis, unless rows or columns have come or gone since.
+    /// Restores a basis. Rows that were added since become basic; after any other change of shape
+    /// it is a poor start.
     pub(crate) fn set_basis(&mut self, basis: &Basis) {
-        if basis.0.len() == self.column_count() + self.row_count() {
-            // SAFETY: the array has the length that Clp copies.
-            unsafe { Clp_copyinStatus(self.handle(), basis.0.as_ptr()) }
-        }
+        const BASIC: c_uchar = 1;
+        let mut status = basis.0.clone();
+        status.resize(self.column_count() + self.row_count(), BASIC);
+        // SAFETY: the array has the length that Clp copies.
+        unsafe { Clp_copyinStatus(self.handle(), status.as_ptr()) }
     }
 }
 

@@ -20,15 +20,17 @@ impl<P: Problem> Search<'_, P> {
         let mut formulation =
             Formulation::of(self.instance(), self.options.formulation.as_deref())?;
         let deciding = self.options.threshold.is_some();
+        let can_prove = self.instance().precision() != Precision::Numeric;
         if let Some(threshold) = &self.options.threshold {
+            let needs_bounds = !is_satisfiability(&formulation.model, threshold);
+            if self.backend() == Backend::Auto && can_prove && needs_bounds {
+                return self.run_prover(&formulation, usize::MAX);
+            }
             require_threshold(&mut formulation.model, threshold);
         }
-        let can_prove = !deciding && self.instance().precision() != Precision::Numeric;
         match self.backend() {
             Backend::Z3 => return self.run_backend(&Z3, &formulation),
-            Backend::Auto if deciding && is_boolean(&formulation.model) => {
-                return self.run_backend(&Z3, &formulation);
-            }
+            Backend::Auto if deciding && can_prove => return self.run_backend(&Z3, &formulation),
             Backend::Auto if can_prove => {}
             _ => return self.run_backend(&Cbc, &formulation),
         }
@@ -127,6 +129,7 @@ impl<P: Problem> Search<'_, P> {
         // Checking takes no longer than proving, and must fit in too.
         let goal = Goal::new(self.deadline().share(0.6)).with_slack(slack).with_nodes(nodes);
         let goal = goal.with_start(self.start_point(formulation));
+        let goal = goal.with_threshold(self.options.threshold.clone());
         let model = &formulation.model;
         let mut proof = prover::prove(model, goal, &mut |point| {
             let solution = formulation.decode(point);
@@ -158,7 +161,14 @@ fn require_threshold(model: &mut Model, threshold: &Rational) {
     model.require("threshold", constraint);
 }
 
-/// Whether the model is a satisfiability problem, on which clause learning beats branching.
-fn is_boolean(model: &Model) -> bool {
+/// Whether all variables are binary and the threshold fixes those of the objective. Clause learning
+/// then beats branching; where there are costs to add up, it is far worse.
+fn is_satisfiability(model: &Model, threshold: &Rational) -> bool {
+    let ideal = model.objective().iter().map(|(var, cost)| {
+        let variable = &model.variables()[var.index()];
+        let [low, high] = [cost * &variable.lower, cost * &variable.upper];
+        if model.sense().prefers(&low, &high) { low } else { high }
+    });
     model.variables().iter().all(|v| v.integer && &v.upper - &v.lower <= Rational::ONE)
+        && !model.sense().prefers(&ideal.sum(), threshold)
 }
