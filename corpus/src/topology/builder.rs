@@ -50,7 +50,7 @@ impl Builder {
     ) -> Result<(), InputError> {
         self.listed += 1;
         if self.listed > MOST_LINKS {
-            return Err(past_limit(line, MOST_LINKS, "links"));
+            return Err(InputError::on_line(line, past_limit(MOST_LINKS, "links")));
         }
         let (from, to) = (self.index(line, from)?, self.index(line, to)?);
         if from == to {
@@ -80,7 +80,7 @@ impl Builder {
             return Err(InputError::on_line(line, "the id of a node is missing; fill it in"));
         }
         if self.graph.node_count() == MOST_NODES {
-            return Err(past_limit(line, MOST_NODES, "nodes"));
+            return Err(InputError::on_line(line, past_limit(MOST_NODES, "nodes")));
         }
         let index = self.graph.add_node(Node { id: id.to_string(), ..Node::default() });
         self.indices.insert(id.into_owned(), index);
@@ -131,6 +131,6 @@ impl Builder {
     }
 }
 
-pub(super) fn past_limit(line: usize, limit: usize, things: &str) -> InputError {
-    InputError::on_line(line, format!("the network is past the limit of {limit} {things}"))
+pub(super) fn past_limit(limit: usize, things: &str) -> String {
+    format!("the network is past the limit of {limit} {things}")
 }

@@ -22,7 +22,7 @@ use crate::Format;
 use crate::intake::Input;
 
 /// The limit on the nodes of a topology file.
-pub const MOST_NODES: usize = 1_000_000;
+pub const MOST_NODES: usize = 500_000;
 
 /// The limit on the links that a topology file lists, repeated ones included.
 pub const MOST_LINKS: usize = 2_000_000;

@@ -103,7 +103,7 @@ fn accepts(input: &Input, format: Format) -> bool {
 fn no_mutation_panics_or_gives_an_unsound_result() {
     let mut random = seeded(1, "mutation");
     let mut survivors = vec![0; Format::ALL.len()];
-    for seed in SEEDS.iter().cycle().take(3000) {
+    for seed in SEEDS.iter().cycle().take(4800) {
         let mut bytes = seed.as_bytes().to_vec();
         (0..random.random_range(1..4)).for_each(|_| mutate(&mut bytes, &mut random));
         let Ok(input) = Input::from_bytes("file", bytes) else { continue };

@@ -1,5 +1,5 @@
 use cdnopt_corpus::Format;
-use cdnopt_corpus::topology::Topology;
+use cdnopt_corpus::topology::{MOST_LINKS, Topology};
 use cdnopt_models::InputError;
 
 use crate::{assert_refused, input};
@@ -134,6 +134,7 @@ fn flawed_files_are_refused_at_the_place() {
         ("p edge 2 1\ne 1 3\n", "line 2: \"3\" is no node"),
         ("p edge 3 3\ne 1 2\n", "states 3 edges"),
         ("p edge 1000000000000000 0\n", "past the limit"),
+        (&"1 2\n".repeat(MOST_LINKS + 1000), "past the limit"),
         (&GRAPHML[..GRAPHML.len() - 18], "cut short"),
         (&GRAPHML.replace("<node id=\"3\"/>", ""), "line 4: a link ends at \"3\""),
         (&GRAPHML.replace("\"3\"/><edge", "\"2\"/><edge"), "line 4: two nodes have the id"),

@@ -5,8 +5,8 @@ use cdnopt_models::InputError;
 use super::units::{BANDWIDTH, DELAY, Quantity, plain_name};
 use crate::scan;
 use crate::table::{DecimalMark, Row, Separator, Table, is_number};
-use crate::topology::builder::{Builder, past_limit};
-use crate::topology::{Link, MOST_LINKS};
+use crate::topology::Link;
+use crate::topology::builder::Builder;
 
 /// The headings of the two ends, as plain names without `node`, `router` and `id`.
 const HEADINGS: &[[&str; 2]] = &[
@@ -72,9 +72,6 @@ pub(super) fn read(text: &str) -> Result<Builder, InputError> {
         ));
     }
     let table = Table::new(text)?;
-    if table.most_rows() > MOST_LINKS + MOST_TITLES {
-        return Err(past_limit(MOST_LINKS, MOST_LINKS, "links"));
-    }
     let mut builder = Builder::of_links();
     let layout = match header(&table) {
         Some(header) => Layout::headed(&table, &header, &mut builder),

@@ -12,10 +12,12 @@ mod units;
 
 use cdnopt_models::{InputError, limits};
 
-use super::builder::Builder;
-use crate::Format;
+use super::MOST_LINKS;
+use super::builder::{Builder, past_limit};
+use crate::{Format, scan};
 
 pub(super) fn network(text: &str, format: Format) -> Result<Builder, InputError> {
+    check_size(text, format)?;
     match format {
         Format::GraphMl => graphml::read(text),
         Format::Gml => gml::read(text),
@@ -28,6 +30,23 @@ pub(super) fn network(text: &str, format: Format) -> Result<Builder, InputError>
             Err(format.is_not("a topology"))
         }
     }
+}
+
+/// Refuses a network with too many links after one quick pass. The builder counts exactly.
+fn check_size(text: &str, format: Format) -> Result<(), InputError> {
+    /// More than any header and titles take.
+    const OTHER_LINES: usize = 100;
+    let links = match format {
+        Format::GraphMl => text.matches("<edge ").count(),
+        Format::Gml => text.matches("edge [").count(),
+        Format::Dimacs => text.matches("\ne ").count(),
+        Format::Rocketfuel | Format::EdgeList => {
+            let lines = scan::lines(text).filter(|(_, line)| !line.starts_with(['#', '%']));
+            lines.take(MOST_LINKS + OTHER_LINES + 1).count().saturating_sub(OTHER_LINES)
+        }
+        _ => 0,
+    };
+    if links > MOST_LINKS { Err(InputError::new(past_limit(MOST_LINKS, "links"))) } else { Ok(()) }
 }
 
 fn check_nesting(line: usize, depth: usize) -> Result<(), InputError> {

@@ -69,7 +69,7 @@ pub(super) const PAPER: Paper = Paper {
         ),
         (
             "The optimum",
-            "Proven where there are at most 3 boxes for each substream, or where the bound happens to meet it. Elsewhere a certified bound within 0.5% is shown. It minimises distance, not rank or hit ratio.",
+            "Proven where there are at most 3 boxes for each substream, or just one substream. Elsewhere a certified bound within 0.5% is shown. It minimises distance, not rank or hit ratio.",
         ),
         ("The order in which boxes join", "Random."),
         ("The rank of boxes at the same distance", "The order of joining."),

@@ -10,7 +10,7 @@ use cdnopt_models::Rational;
 use cdnopt_models::boxes::{Kpuflp, Metrics};
 use cdnopt_models::settings::Settings;
 use cdnopt_solvers::{Options, methods};
-use cdnopt_verify::Status;
+use cdnopt_verify::{Assurance, Status};
 
 use crate::experiments::{Failure, Run, Sample};
 
@@ -119,13 +119,15 @@ impl<'a> Setting<'a> {
             let verified = cdnopt_verify::check(&instance, labels, &Rational::ZERO)?;
             record(&mut sample, heuristic.name, &Metrics::of(&instance, verified.solution()));
         }
-        let gap = if self.boxes <= MOST_BOXES_A_LABEL * self.k { 0.0 } else { GAP };
+        let is_easy = self.k == 1 || self.boxes <= MOST_BOXES_A_LABEL * self.k;
+        let gap = if is_easy { 0.0 } else { GAP };
         let options = Options::new().with_gap(gap).with_time_limit(PATIENCE);
         let outcome = methods::boxes::KPUFLP.solve(&instance, &options)?;
         if let Some(best) = outcome.best().filter(|_| outcome.status() == Status::Optimal) {
             record(&mut sample, OPTIMUM, &Metrics::of(&instance, best.solution()));
         }
-        if let Some(bound) = outcome.bound().and_then(|bound| bound.proven.value()) {
+        let certified = outcome.bound().filter(|bound| bound.assurance == Assurance::Certificate);
+        if let Some(bound) = certified.and_then(|bound| bound.proven.value()) {
             sample.set(BOUND, bound.to_f64() / (self.clients * self.k) as f64);
         }
         Ok(sample)

@@ -1,4 +1,4 @@
-use super::setting::{GREEDY, NEAREST, RAINBOW, RANDOM};
+use super::setting::{GREEDY, HEURISTICS, NEAREST, RAINBOW, RANDOM};
 use crate::experiments::{Figure, Figures, Statement};
 use crate::report::Point;
 
@@ -94,7 +94,7 @@ fn steepest(points: &[Point]) -> Option<f64> {
 }
 
 fn spread(figure: &Figure, x: f64) -> Option<f64> {
-    let values = figure.plot.series.iter().filter_map(|series| series.at(x));
+    let values = HEURISTICS.iter().filter_map(|name| figure.at(name, x));
     Some(values.clone().reduce(f64::max)? - values.reduce(f64::min)?)
 }
 
