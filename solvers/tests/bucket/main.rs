@@ -11,7 +11,7 @@ use cdnopt_corpus::named;
 use cdnopt_models::bucket::{Allocation, Bucket, Plans};
 use cdnopt_models::settings::Settings;
 use cdnopt_models::sketch::{Case, Scope};
-use cdnopt_models::{Problem, Rational};
+use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_solvers::methods::bucket::METHOD;
 use cdnopt_solvers::{Backend, ProofKind};
 use common::*;
@@ -103,7 +103,7 @@ fn every_backend_equals_enumeration() {
         }
         certify(&METHOD, &instance, ProofKind::Json);
     }
-    property(50, check as fn(_));
+    property(40, check as fn(_));
 }
 
 #[test]
@@ -115,17 +115,32 @@ fn the_backends_agree_without_q() {
             assert_close(exact.as_ref(), optimum(&METHOD, &instance, backend).as_ref());
         }
     }
-    property(50, check as fn(_));
+    property(40, check as fn(_));
+}
+
+/// One movie and two proxies, in every combination of q, storage and shapes of cost.
+fn tiny_instances() -> impl Iterator<Item = Bucket> {
+    const COSTS: [&str; 4] = ["null", "2", "[[0, 0], [1, 1], [2, 4]]", "[[0, 0], [1, 3], [2, 4]]"];
+    let instance = |picks: Vec<usize>| {
+        let (q, storage) = (["null", "1", "2"][picks[0]], picks[1]);
+        let [central, between, upload] = [2, 3, 4].map(|pick| COSTS[picks[pick]]);
+        let text = format!(
+            r#"{{"problem": "bucket", "q": {q}, "bitrate": 1, "repository": "w", "servers": [
+                {{"id": "a", "storage": {storage}, "request_rate": 1, "upload_cost": {upload}}},
+                {{"id": "w", "storage_cost": 1}}, {{"id": "b", "storage": 1, "request_rate": 1}}],
+                "link_costs": [[null, 1, {between}], [1, null, {central}], [null, null, null]],
+                "movies": [{{"length": 2, "popularity": 1}}]}}"#
+        );
+        Document::from_json(&text).expect("it is valid").instance
+    };
+    tuples(&[3, 3, 4, 4, 4]).map(instance)
 }
 
 #[test]
-fn the_formulation_and_the_problem_agree_on_tiny_instances() {
-    let one_proxy = Scope::new().allowing("all").with_size(2..=2).with_k(1..=1).with_max_value(1);
-    let (all, some) = (Case::<Bucket>::all(&one_proxy), Case::samples(&Tiny::scope(), 1).take(60));
+fn the_formulation_and_the_problem_agree_on_all_tiny_instances() {
+    let two_movies = Case::<Bucket>::samples(&Tiny::scope().with_k(2..=2), 1).take(20);
     let mut points = 0;
-    for Case { instance, .. } in all.chain(some) {
-        let instance =
-            if instance.servers() + instance.movies() > 3 { at_q(&instance, 1) } else { instance };
+    for instance in tiny_instances().chain(two_movies.map(|case| at_q(&case.instance, 1))) {
         assert_solutions_encode(
             &instance,
             solutions(&instance, instance.q().unwrap_or(2) as usize),

@@ -74,11 +74,17 @@ fn whole_symbols_and_discounts_get_a_near_bound_where_branching_is_hopeless() {
 }
 
 #[test]
-fn a_search_that_is_cut_short_still_has_a_solution_and_a_bound() {
-    let instance = generated(&[("preset", "paper")], 1);
-    let outcome =
-        METHOD.solve(&instance, &Options::new().with_time_limit(Duration::from_millis(20)));
-    assert!(outcome.is_ok_and(|outcome| outcome.gap().is_some() && outcome.notes().is_empty()));
+fn any_time_limit_ends_with_a_solution() {
+    let instance = generated(&[("proxies", "6"), ("movies", "100"), ("storage", "20")], 1);
+    for instance in [at_q(&instance, 30), instance] {
+        let within =
+            |limit| BY_PRICES.solve(&instance, &Options::new().with_time_limit(limit)).unwrap();
+        for millis in [0, 5, 20] {
+            assert!(within(Duration::from_millis(millis)).best().is_some());
+        }
+        let unhurried = solve(&BY_PRICES, &instance, Backend::Auto);
+        assert_eq!(within(Duration::from_secs(3_600)).objective(), unhurried.objective());
+    }
 }
 
 #[test]

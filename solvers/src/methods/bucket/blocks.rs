@@ -50,6 +50,13 @@ impl Partition {
         Self { classes, runs, most_runs }
     }
 
+    /// Far fewer blocks than there are, if there are many before any refinement.
+    pub(super) fn preview(&self) -> Option<Vec<Block>> {
+        let runs = (self.runs.len() > 3 * FIRST_BLOCKS)
+            .then(|| first_runs(&self.classes, FIRST_BLOCKS))?;
+        Some(runs.into_iter().map(|run| block(&self.classes[run])).collect())
+    }
+
     pub(super) fn blocks(&self) -> Vec<Block> {
         self.runs.iter().map(|run| block(&self.classes[run.clone()])).collect()
     }

@@ -10,8 +10,8 @@ mod relaxation;
 mod replan;
 
 use cdnopt_heuristics::bucket::round_by_cost;
-use cdnopt_models::bucket::Bucket;
-use cdnopt_models::{Problem, Violations, limits};
+use cdnopt_models::bucket::{Allocation, Bucket};
+use cdnopt_models::{Problem, Rational, Violations, limits};
 use cdnopt_verify::arguments::bucket::{self as argument, Argument};
 
 pub use replan::{Holdings, Move, Replan};
@@ -29,7 +29,21 @@ pub const METHOD: Method<Bucket> = BY_PRICES.with_auto(auto);
 
 /// The structured part of [`METHOD`] alone, without the linear model to fall back on.
 pub const BY_PRICES: Method<Bucket> =
-    Method::plain().with_auto(by_prices).with_argument(argument::check);
+    Method::plain().with_start(store_nothing).with_auto(by_prices).with_argument(argument::check);
+
+/// Serves everything from the repository, if it reaches every proxy, so that even the shortest
+/// time limit ends with a solution.
+fn store_nothing(search: &mut Search<'_, Bucket>) -> Result<(), SolveError> {
+    let instance = search.instance();
+    if instance.remote_proxy().is_none() {
+        let mut stored = vec![Rational::ZERO; instance.servers()];
+        stored[instance.repository()] = instance.whole();
+        let plan =
+            Allocation { movies: (0..instance.movies()).collect(), stored, retrieved: [].into() };
+        search.offer(instance.levelled(vec![plan])).map_err(infeasible)?;
+    }
+    Ok(())
+}
 
 fn auto(search: &mut Search<'_, Bucket>) -> Result<(), SolveError> {
     let instance = search.instance();
@@ -59,7 +73,7 @@ fn by_prices(search: &mut Search<'_, Bucket>) -> Result<(), SolveError> {
         return search.certify(&Argument::Starved(server)).map(drop);
     }
     let fractions = relaxation::solve(search)?;
-    if instance.q().is_some() {
+    if instance.q().is_some() && !search.should_stop() {
         search.stage("rounding");
         let deadline = search.deadline().share(0.7);
         if let Some(plans) = round_by_cost(instance, &fractions, &|| deadline.has_passed()) {

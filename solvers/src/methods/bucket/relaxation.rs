@@ -1,5 +1,6 @@
 //! Good fractions and a certified bound, from linear programs over blocks.
 
+use cdnopt_heuristics::bucket::round_by_cost;
 use cdnopt_models::bucket::{Allocation, Bucket, Costs, Curve};
 use cdnopt_models::{Precision, Rational};
 use cdnopt_verify::arguments::bucket::{Argument, Prices};
@@ -10,7 +11,7 @@ use super::interior::{self, Block, Optimum, Tariffs};
 use crate::{Search, SolveError};
 
 /// The gap of the relaxation that is close enough where rounding or discounts add a larger one.
-const ROUGH_GAP: f64 = 2e-5;
+const ROUGH_GAP: f64 = 1e-4;
 /// How far within the wanted gap a refinement aims.
 const MARGIN: f64 = 0.4;
 const MOST_DESCENTS: usize = 12;
@@ -31,7 +32,7 @@ struct Relaxation<'a, 'b> {
     partition: Partition,
 }
 
-/// Certifies a bound, and returns the best fractions found, having offered them if there is no q.
+/// Certifies a bound, offers solutions, and returns the best fractions found.
 pub(super) fn solve(search: &mut Search<'_, Bucket>) -> Result<Vec<Allocation>, SolveError> {
     let instance = search.instance();
     let (fluid, partition) = (instance.with_q(None)?, Partition::new(instance));
@@ -53,9 +54,12 @@ impl Relaxation<'_, '_> {
         let is_exact = instance.q().is_none() && instance.is_convex();
         let floor = if is_exact { Precision::Continuous.slack().to_f64() } else { ROUGH_GAP };
         let wanted = floor.max(if is_exact { self.search.gap() } else { 0.0 });
+        // Under a time limit, a rough answer comes first.
+        let mut preview = self.search.deadline().remaining().and_then(|_| self.partition.preview());
         let mut best: Option<Fractions> = None;
         loop {
-            let blocks = self.partition.blocks();
+            let is_preview = preview.is_some();
+            let blocks = preview.take().unwrap_or_else(|| self.partition.blocks());
             let (optimum, found) = self.run(&tariffs, &blocks)?;
             let proven = self.search.certify(&Argument::Prices(prices(&optimum, &blocks)))?;
             let upper = if is_exact { found.cost } else { optimum.cost };
@@ -63,8 +67,9 @@ impl Relaxation<'_, '_> {
             let found = best.take().filter(|best| best.cost < found.cost).unwrap_or(found);
             let slopes: Vec<f64> =
                 optimum.plans.iter().map(|p| slope(instance, &optimum, p)).collect();
-            let goes_on = gap > wanted && !self.search.should_stop();
-            if !(goes_on && self.partition.refine(&slopes, MARGIN * wanted / gap)) {
+            let mut refine =
+                || gap > wanted && self.partition.refine(&slopes, MARGIN * wanted / gap);
+            if self.search.should_stop() || !(is_preview || refine()) {
                 return Ok(found);
             }
             best = Some(found);
@@ -101,7 +106,9 @@ impl Relaxation<'_, '_> {
         let optimum = interior::solve(instance, tariffs, blocks, &|| deadline.has_passed());
         let plans = self.fluid.exact_plans(&optimum.plans);
         let allocations = self.fluid.allocations(&plans).map_err(infeasible)?;
-        if instance.q().is_none() {
+        // With a q, a hasty rounding stands in until the fractions are final.
+        let hasty = || round_by_cost(instance, &allocations, &|| true);
+        if let Some(plans) = if instance.q().is_none() { Some(plans) } else { hasty() } {
             self.search.offer(plans).map_err(infeasible)?;
         }
         let costs = self.fluid.costs(&allocations);
