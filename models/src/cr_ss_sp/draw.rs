@@ -23,8 +23,12 @@ pub(super) const LIBERTIES: &[(&str, &str)] = &[
 const REPOSITORY: &str = "origin";
 
 pub(super) fn instance(draw: &mut Draw<'_>) -> CrSsSpData {
-    let hosts = draw.items("server", draw.scope().size());
-    let segments = draw.items("segment", draw.scope().k());
+    // Congested instances beyond these sizes can take seconds to solve.
+    let (most_servers, most_segments) =
+        if draw.takes(QUEUES) { (4, 3) } else { (usize::MAX, usize::MAX) };
+    let (size, k) = (draw.scope().size(), draw.scope().k());
+    let hosts = draw.items("server", *size.start()..=most_servers.min(*size.end()));
+    let segments = draw.items("segment", *k.start()..=most_segments.min(*k.end()));
     let least = u64::from(!draw.takes(ZEROS));
     let server = |(index, &host): (usize, &Item)| {
         let weights = segments.iter().map(|&j| draw.value("popularity", &[host, j], least));

@@ -165,11 +165,13 @@ fn loads(instance: &CrSsSp, traffic: &[(usize, usize, Rational)]) -> Vec<Rationa
 
 impl CrSsSp {
     /// Checks every rule but that of bandwidth, and forgives a solver's noise in the shares.
+    #[doc(hidden)]
     pub fn check_service(&self, plan: &Plan) -> Result<(), Violations> {
         Service::of(self, plan, &Rational::power_of_ten(-9)).map(drop)
     }
 
     /// The load of each queue, for a solution that breaks no rule but that of bandwidth.
+    #[doc(hidden)]
     pub fn loads(&self, plan: &Plan) -> Result<Vec<Rational>, Violations> {
         Ok(loads(self, &Service::of(self, plan, &Rational::ZERO)?.traffic()))
     }

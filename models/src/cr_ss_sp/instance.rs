@@ -100,23 +100,27 @@ impl CrSsSp {
     }
 
     /// The paths from a sender to a server; none if it cannot reach it.
+    #[doc(hidden)]
     pub fn paths(&self, sender: usize, server: usize) -> Vec<Path> {
         self.routing.paths(sender, server)
     }
 
     /// The directions of links whose bandwidth can affect a solution. Without any, the nearest
     /// copy is always the best and the problem is linear.
+    #[doc(hidden)]
     pub fn queues(&self) -> &[Queue] {
         &self.queues
     }
 
     /// The ids of the nodes between which a queue runs, from and to.
+    #[doc(hidden)]
     pub fn queue_ends(&self, queue: usize) -> (&str, &str) {
         let (network, hop) = (&self.routing.network, self.queues[queue].hop);
         (network.id(network.head(hop.reversed())), network.id(network.head(hop)))
     }
 
     /// The queues that traffic from a sender to a server crosses, each with the share that does.
+    #[doc(hidden)]
     pub fn crossings(&self, sender: usize, server: usize) -> Vec<(usize, Rational)> {
         if self.queues.is_empty() {
             return Vec::new();
@@ -134,6 +138,7 @@ impl CrSsSp {
 
     /// The groups of servers that reach one another but no repository. Each group must store every
     /// segment.
+    #[doc(hidden)]
     pub fn islands(&self) -> Vec<Vec<usize>> {
         let leads_island = |&(server, senders): &(usize, &Vec<usize>)| {
             senders.iter().all(|sender| (server..self.servers()).contains(sender))
@@ -142,6 +147,7 @@ impl CrSsSp {
     }
 
     /// For each segment the senders that have it, given segments in range for each server.
+    #[doc(hidden)]
     pub fn holders(&self, stored: &[Vec<usize>]) -> Vec<Vec<usize>> {
         let mut holders = vec![Vec::new(); self.segments()];
         for (server, segments) in stored.iter().enumerate() {

@@ -51,6 +51,7 @@ impl Plan {
     /// A placement with a selection. Weights that are not positive, or whose sender lacks the
     /// segment, are dropped, and the rest scaled to sum to 1. What the nearest copy would serve
     /// anyway is left out, unless another is as near.
+    #[doc(hidden)]
     pub fn with_splits(
         instance: &CrSsSp,
         stored: Vec<Vec<usize>>,

@@ -48,12 +48,13 @@ impl Queue {
     /// The tangent of a slope that is 0 or more, lowered by a hair to keep it rational.
     pub fn tangent(&self, slope: Rational) -> Tangent {
         let (full, packet) = (&slope * &self.capacity, &self.packet_size);
-        if full <= *packet {
-            return Tangent { slope, offset: Rational::ZERO };
+        if full <= *packet || packet.is_zero() {
+            return Tangent { slope, offset: (full - packet).max(Rational::ZERO) };
         }
-        let root = (&full * packet).to_f64().sqrt() * (1.0 - 2e-15);
-        let root = Rational::from_digits(root, 16).unwrap_or_default();
-        Tangent { slope, offset: full + packet - &root - &root }
+        // (√(μc) − √σ)², in a form that does not cancel.
+        let root = (&full - packet).to_f64() / (full.to_f64().sqrt() + packet.to_f64().sqrt());
+        let offset = Rational::from_digits((root * root * (1.0 + 4e-15)).max(1e-300), 16);
+        Tangent { slope, offset: offset.unwrap_or(full) }
     }
 }
 

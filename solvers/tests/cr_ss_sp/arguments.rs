@@ -5,7 +5,7 @@ use cdnopt_models::random::{Random, seeded};
 use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::methods::cr_ss_sp::METHOD;
 use cdnopt_solvers::{Backend, ProofKind};
-use cdnopt_verify::arguments::cr_ss_sp::{Argument, Prices, Step, check};
+use cdnopt_verify::arguments::cr_ss_sp::{Argument, Prices, Step, Test, check};
 use cdnopt_verify::{ProofError, Proven, certificate};
 use rand::Rng;
 
@@ -45,7 +45,8 @@ fn random_tree(instance: &CrSsSp, depth: usize, random: &mut Random) -> Vec<Step
     let (server, segment) =
         (random.random_range(0..instance.servers()), random.random_range(0..instance.segments()));
     let cases = [(); 2].map(|()| random_tree(instance, depth - 1, random));
-    [vec![Step::Split(server, segment)], cases.concat()].concat()
+    let test = if random.random() { Test::Stores } else { Test::StoresOver };
+    [vec![Step::Split(test(server, segment))], cases.concat()].concat()
 }
 
 #[test]
@@ -97,8 +98,8 @@ fn each_kind_of_forgery_breaks_its_rule() {
         ("price", vec![leaf(&|prices| prices.copy = -Rational::ONE)]),
         ("instance", vec![leaf(&|prices| prices.servers.clear())]),
         ("empty", vec![leaf(&|prices| prices.empty = true)]),
-        ("tree", vec![Step::Split(0, 0), leaf(&|_| {})]),
-        ("tree", vec![Step::Split(3, 0), leaf(&|_| {}), leaf(&|_| {})]),
+        ("tree", vec![Step::Split(Test::Stores(0, 0)), leaf(&|_| {})]),
+        ("tree", vec![Step::Split(Test::Stores(3, 0)), leaf(&|_| {}), leaf(&|_| {})]),
         ("tree", vec![leaf(&|_| {}), leaf(&|_| {})]),
     ] {
         let verdict = derive(&instance, &steps);

@@ -4,7 +4,7 @@ use cdnopt_models::sketch::Scope;
 use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_solvers::methods::cr_ss_sp::METHOD;
 use cdnopt_solvers::{Backend, Method, Options, ProofKind, SolveError};
-use cdnopt_verify::Status;
+use cdnopt_verify::{Assurance, Status};
 use serde_json::json;
 
 use crate::common::*;
@@ -130,6 +130,33 @@ fn split_traffic_meets_its_closed_form() {
             assert_close(optimum(&METHOD, &instance, backend), Rational::from_f64(cost), &instance);
         }
     }
+}
+
+#[test]
+fn queues_that_are_nearly_empty_or_nearly_full_are_solved() {
+    let mut wide =
+        named::find("cr-ss-sp/congested-3").unwrap().instance::<CrSsSp>().unwrap().data().clone();
+    for link in &mut wide.links {
+        (link.delay, link.bandwidth) = (Rational::ZERO, Some(Rational::power_of_ten(9)));
+    }
+    for instance in [CrSsSp::new(wide).unwrap(), two_feeds([3.0, 7.00001], 1)] {
+        certify(&METHOD, &instance, ProofKind::Json);
+        assert_eq!(solve(&METHOD, &instance, Backend::Cbc).status(), Status::Optimal);
+    }
+}
+
+#[test]
+fn a_stop_at_a_gap_has_a_certified_bound_within_it() {
+    let instance = generated(&[("bandwidth", "200"), ("packet-size", "0.5"), ("servers", "6")], 1);
+    let rough = METHOD.solve(&instance, &Options::new().with_gap(0.05)).unwrap();
+    assert_eq!(
+        (rough.status(), rough.assurance()),
+        (Status::Feasible, Some(Assurance::Certificate))
+    );
+    let best = optimum(&METHOD, &instance, Backend::Auto).unwrap();
+    assert!(
+        rough.gap() <= Some(0.05) && !rough.bound().unwrap().proven.excludes(&best, CrSsSp::SENSE)
+    );
 }
 
 #[test]

@@ -130,6 +130,7 @@ fn length(points: &[Rational], utilisation: &Rational) -> Rational {
 impl CrSsSp {
     /// The relaxation with further tangents for each queue, at the utilisations `points`. It
     /// leaves out the placements `excluded`, and those that store less than one of them.
+    #[doc(hidden)]
     pub fn outer_model(
         &self,
         points: &[Vec<Rational>],

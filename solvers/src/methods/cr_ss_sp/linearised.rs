@@ -75,8 +75,12 @@ fn round(
     search.stage("pricing storage");
     let mut master = seeded_master(search, views, Some(tolls.to_vec()));
     let suffices = |bound: &Rational| search.is_settled_by(&Proven::Bound(bound.clone()));
-    let priced =
-        master.generate(&[], views.trivial_leaf(), search.deadline().share(0.7), &suffices)?;
+    let priced = master.generate(
+        &[],
+        views.trivial_leaf(),
+        search.deadline().share(0.7),
+        (&suffices, 0.0),
+    )?;
     if priced.has_mix {
         offer_rounded(search, &master);
     }

@@ -12,7 +12,7 @@
 use std::collections::BTreeMap;
 
 use cdnopt_heuristics::cr_ss_sp::Flow;
-use cdnopt_verify::arguments::cr_ss_sp::Fixing;
+use cdnopt_verify::arguments::cr_ss_sp::{Fixing, Test, storage_limits};
 
 use super::Views;
 use crate::Deadline;
@@ -73,10 +73,8 @@ impl<'a> Master<'a> {
         let queues = if tolls.is_some() { 0 } else { workload.queues };
         let mut rows = vec![Row::equal(vec![], 1.0); instance.segments()];
         rows.push(Row::at_most(vec![], instance.budget() as f64));
-        rows.extend((0..instance.servers()).map(|k| {
-            let most = instance.max_storage(k).max(instance.min_storage());
-            Row { lower: instance.min_storage() as f64, upper: most as f64, entries: vec![] }
-        }));
+        // Each case sets the limits of the servers.
+        rows.resize(rows.len() + instance.servers(), Row::equal(vec![], 0.0));
         (0..queues).for_each(|_| rows.extend([0.0, 1.0].map(|most| Row::at_most(vec![], most))));
         let mut lp = Lp::new();
         lp.set_tolerance(1e-10);
@@ -217,12 +215,22 @@ impl<'a> Master<'a> {
     pub(super) fn restrict(&mut self, fixings: &[Fixing], seeks_feasibility: bool) -> Vec<bool> {
         self.seeks_feasibility = seeks_feasibility;
         let mut by_segment = vec![Vec::new(); self.views.instance.segments()];
-        fixings.iter().for_each(|fixing| by_segment[fixing.segment].push(fixing));
+        for fixing in fixings {
+            if let Test::Stores(server, segment) = fixing.test {
+                by_segment[segment].push((server, fixing.holds));
+            }
+        }
+        for (server, (least, most)) in
+            storage_limits(self.views.instance, fixings).into_iter().enumerate()
+        {
+            self.lp.set_row_bounds(self.storage_row(server), least as f64, most.max(least) as f64);
+        }
         let mut bare = vec![true; by_segment.len()];
         for (index, (role, cost)) in self.columns.iter().enumerate() {
             let (cost, mut upper) = self.terms(role, *cost);
             if let Role::Pattern { segment, holders, .. } = role {
-                match by_segment[*segment].iter().all(|f| holders.contains(&f.server) == f.stored) {
+                match by_segment[*segment].iter().all(|(k, stored)| holders.contains(k) == *stored)
+                {
                     true => bare[*segment] = false,
                     false => upper = 0.0,
                 }

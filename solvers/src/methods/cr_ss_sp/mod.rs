@@ -5,6 +5,7 @@
 //! linear problem is solved exactly, which settles all but congested instances. Those go on to
 //! branch and price, with the tolls as variables.
 
+mod branching;
 mod linearised;
 mod master;
 mod outer;

@@ -7,7 +7,7 @@
 use cdnopt_models::cr_ss_sp::{CrSsSp, Plan};
 use cdnopt_models::{Formulation, InputError, Rational};
 use cdnopt_verify::Proven;
-use cdnopt_verify::arguments::cr_ss_sp::Fixing;
+use cdnopt_verify::arguments::cr_ss_sp::{Fixing, Test};
 
 use super::Views;
 use super::master::Master;
@@ -37,8 +37,8 @@ pub(super) fn solve(search: &mut Search<'_, CrSsSp>) -> Result<(), SolveError> {
         let has_new_cuts =
             cuts.touch(instance, &plan) | select(search, &views, &plan.stored, &mut cuts)?;
         if !has_new_cuts && !search.should_stop() {
-            search.note("floating point cannot resolve the queues any further");
-            break;
+            search.note("these queues are beyond CBC's tolerances; `--backend auto` took over");
+            return super::solve(search);
         }
     }
     Ok(())
@@ -103,12 +103,16 @@ fn select(
 ) -> Result<bool, SolveError> {
     let instance = views.instance;
     let fixings = stored.iter().enumerate().flat_map(|(server, held)| {
-        let fix = move |segment| Fixing { server, segment, stored: held.contains(&segment) };
+        let fix = move |segment| Fixing {
+            test: Test::Stores(server, segment),
+            holds: held.contains(&segment),
+        };
         (0..instance.segments()).map(fix)
     });
     let mut master = Master::new(views, search.standing().objective().map(Rational::to_f64), None);
     let fixings: Vec<Fixing> = fixings.collect();
-    let priced = master.generate(&fixings, views.trivial_leaf(), search.deadline(), &|_| false)?;
+    let priced =
+        master.generate(&fixings, views.trivial_leaf(), search.deadline(), (&|_| false, 0.0))?;
     if priced.leaf.bound.is_none() {
         cuts.excluded.push(stored.to_vec());
         return Ok(true);

@@ -107,13 +107,13 @@ impl Master<'_> {
     }
 
     /// Solves the relaxation of a case, of which `known` is a leaf already. It stops early at a
-    /// bound that `suffices`.
+    /// bound that `suffices`, or within `slack` of a value that does not.
     pub(super) fn generate(
         &mut self,
         fixings: &[Fixing],
         known: Leaf,
         deadline: Deadline,
-        suffices: &dyn Fn(&Rational) -> bool,
+        (suffices, slack): (&dyn Fn(&Rational) -> bool, f64),
     ) -> Result<Priced, SolveError> {
         let (views, mut leaf) = (self.views, known);
         self.prune();
@@ -143,7 +143,10 @@ impl Master<'_> {
             let prices = views.prices(&duals);
             let Some(relaxation) = views.relax(&prices, fixings)? else { break };
             let bound = relaxation.bound();
-            let is_done = suffices(&bound) || self.objective() <= bound.to_f64() * (1.0 + 1e-9);
+            let (value, gap) = (self.objective(), self.objective() - bound.to_f64());
+            let is_hopeless =
+                gap <= slack && Rational::from_f64(value).is_some_and(|v| !suffices(&v));
+            let is_done = suffices(&bound) || gap <= 1e-9 * value || is_hopeless;
             if Some(&bound) > leaf.bound.as_ref() {
                 leaf = Leaf { prices, bound: Some(bound) };
             }

@@ -1,4 +1,4 @@
-//! Branch and price, best bound first.
+//! Branch and price. It dives from the case with the least bound to a leaf.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,9 +7,10 @@ use cdnopt_heuristics::cr_ss_sp::Flow;
 use cdnopt_models::cr_ss_sp::{CrSsSp, Plan};
 use cdnopt_models::{Rational, limits};
 use cdnopt_verify::Proven;
-use cdnopt_verify::arguments::cr_ss_sp::{Argument, Fixing, Step};
+use cdnopt_verify::arguments::cr_ss_sp::{Argument, Fixing, Step, Test};
 
 use super::Views;
+
 use super::linearised::{aim_above, offer_rounded, seeded_master};
 use super::master::Master;
 use super::pricing::{Leaf, Priced};
@@ -19,12 +20,14 @@ struct Node {
     fixings: Vec<Fixing>,
     /// Until the node is solved, its parent's.
     leaf: Leaf,
-    /// The first of its two children, which has no copy.
+    /// The first of its two children, in which the test fails.
     children: Option<usize>,
 }
 
 struct Tree<'a> {
     master: Master<'a>,
+    /// The child that is solved next, while the master's basis suits it.
+    next: Option<usize>,
     nodes: Vec<Node>,
     /// The nodes to solve by their bounds, and among equals the newest first.
     open: BinaryHeap<(Reverse<Rational>, usize)>,
@@ -38,23 +41,22 @@ pub(super) fn solve(search: &mut Search<'_, CrSsSp>, views: &Views<'_>) -> Resul
     let root = Node { fixings: Vec::new(), leaf: views.trivial_leaf(), children: None };
     let mut tree = Tree {
         master: seeded_master(search, views, None),
+        next: Some(0),
         nodes: vec![root],
-        open: BinaryHeap::from([(Reverse(Rational::ZERO), 0)]),
+        open: BinaryHeap::new(),
         floor: None,
         // The checker solves every leaf once more.
         deadline: search.deadline().share(0.7),
     };
     let max_nodes = limits::CELLS / (3 * views.workload.queues + views.instance.servers() + 10) / 2;
     for solved in 0usize.. {
-        let Some((_, node)) = tree.open.pop() else { break };
+        let Some(node) = tree.next.take().or_else(|| Some(tree.open.pop()?.1)) else { break };
         tree.visit(search, node, solved)?;
         if solved == 0 && !tree.open.is_empty() {
             search.certify(&Argument {
                 steps: vec![Step::Leaf(tree.nodes[0].leaf.prices.clone())],
             })?;
-        } else if let Some((Reverse(bound), _)) =
-            tree.open.peek().filter(|_| solved.is_multiple_of(16))
-        {
+        } else if let Some((Reverse(bound), _)) = tree.open.peek().filter(|_| tree.next.is_none()) {
             search.claim(Proven::Bound(tree.floor.iter().fold(bound, Ord::min).clone()));
         }
         if tree.nodes.len() > max_nodes {
@@ -81,16 +83,13 @@ impl Tree<'_> {
         index: usize,
         solved: usize,
     ) -> Result<(), SolveError> {
-        let Node { fixings, leaf, .. } = &self.nodes[index];
-        let is_enough = |bound: &Rational| suffices(search, bound);
-        let Priced { mut leaf, has_mix } =
-            self.master.generate(fixings, leaf.clone(), self.deadline, &is_enough)?;
+        let Priced { mut leaf, has_mix } = self.price(search, index)?;
         let is_open = |search: &Search<'_, CrSsSp>, leaf: &Leaf| {
             has_mix && leaf.bound.as_ref().is_some_and(|bound| !suffices(search, bound))
         };
         let mut split = None;
         if is_open(search, &leaf) {
-            split = self.most_fractional();
+            split = self.master.undecided();
             if split.is_none() {
                 offer_mix(search, &self.master);
             } else if solved < 8 || solved.is_multiple_of(8) {
@@ -98,16 +97,31 @@ impl Tree<'_> {
             }
         }
         if is_open(search, &leaf) {
-            self.close_exactly(search, fixings, &mut leaf);
+            self.close_exactly(search, &self.nodes[index].fixings, &mut leaf);
         }
-        let bound = leaf.bound.clone();
-        let split = split.filter(|_| is_open(search, &leaf));
+        let (bound, split) = (leaf.bound.clone(), split.filter(|_| is_open(search, &leaf)));
         self.nodes[index].leaf = leaf;
         match split.zip(bound.clone()) {
-            Some((copy, bound)) => self.branch(index, copy, &bound),
+            Some((split, bound)) => self.branch(index, split, bound),
             None => self.floor = self.floor.take().into_iter().chain(bound).min(),
         }
         Ok(())
+    }
+
+    /// Solves a node roughly if it is going to be split.
+    fn price(&mut self, search: &Search<'_, CrSsSp>, index: usize) -> Result<Priced, SolveError> {
+        let Node { fixings, leaf, .. } = &self.nodes[index];
+        let is_enough = |bound: &Rational| suffices(search, bound);
+        let before = leaf.bound.as_ref().map_or(0.0, Rational::to_f64);
+        let objective = search.standing().objective().map(Rational::to_f64);
+        let gap = objective.filter(|_| index > 0).map_or(0.0, |objective| objective - before);
+        let mut priced =
+            self.master.generate(fixings, leaf.clone(), self.deadline, (&is_enough, gap / 20.0))?;
+        if priced.has_mix && gap > 0.0 && self.master.undecided().is_none() {
+            priced =
+                self.master.generate(fixings, priced.leaf, self.deadline, (&is_enough, 0.0))?;
+        }
+        Ok(priced)
     }
 
     /// Without queues a bound must meet the objective exactly, which rounded prices only nearly do.
@@ -124,31 +138,16 @@ impl Tree<'_> {
         }
     }
 
-    /// The copy that is furthest from whole, weighted by its segment's demand.
-    fn most_fractional(&self) -> Option<(usize, usize)> {
-        let demands = &self.master.views.workload.demands;
-        let weights: Vec<f64> = demands.iter().map(|all| 1e-9 + all.iter().sum::<f64>()).collect();
-        let mut best = None;
-        for (server, presence) in self.master.presence().into_iter().enumerate() {
-            for (segment, part) in presence.into_iter().enumerate() {
-                let distance = part.min(1.0 - part);
-                let score = distance * weights[segment];
-                if distance > 1e-10 && best.is_none_or(|(most, _)| score > most) {
-                    best = Some((score, (server, segment)));
-                }
-            }
-        }
-        best.map(|(_, copy)| copy)
-    }
-
-    fn branch(&mut self, parent: usize, (server, segment): (usize, usize), bound: &Rational) {
-        self.nodes[parent].children = Some(self.nodes.len());
-        for stored in [false, true] {
+    fn branch(&mut self, parent: usize, (test, likelier): (Test, bool), bound: Rational) {
+        let first = self.nodes.len();
+        self.nodes[parent].children = Some(first);
+        for holds in [false, true] {
             let Node { fixings, leaf, .. } = &self.nodes[parent];
-            let fixings = [fixings, &[Fixing { server, segment, stored }][..]].concat();
-            self.open.push((Reverse(bound.clone()), self.nodes.len()));
+            let fixings = [fixings, &[Fixing { test, holds }][..]].concat();
             self.nodes.push(Node { fixings, leaf: leaf.clone(), children: None });
         }
+        self.next = Some(first + usize::from(likelier));
+        self.open.push((Reverse(bound), first + usize::from(!likelier)));
     }
 
     fn argument(&self) -> Argument {
@@ -158,7 +157,7 @@ impl Tree<'_> {
             match node.children {
                 Some(first) => {
                     let split = self.nodes[first].fixings[node.fixings.len()];
-                    steps.push(Step::Split(split.server, split.segment));
+                    steps.push(Step::Split(split.test));
                     stack.extend([first + 1, first]);
                 }
                 None => steps.push(Step::Leaf(node.leaf.prices.clone())),

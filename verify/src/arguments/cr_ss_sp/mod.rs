@@ -34,7 +34,7 @@ use crate::{ProofError, Proven};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Argument {
-    /// A split is followed by the case without the copy, and then by the case with it.
+    /// A split is followed by the case in which its test fails, and then by the other.
     pub steps: Vec<Step>,
 }
 
@@ -42,10 +42,20 @@ pub struct Argument {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Step {
-    /// Whether this server stores this segment.
-    Split(usize, usize),
+    /// A division into two cases.
+    Split(Test),
     /// A bound on the case.
     Leaf(Prices),
+}
+
+/// A question about a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Test {
+    /// Whether this server stores this segment.
+    Stores(usize, usize),
+    /// Whether this server stores more than so many segments.
+    StoresOver(usize, usize),
 }
 
 /// The multipliers of a leaf.
@@ -69,12 +79,24 @@ pub struct Prices {
 /// A decision on the way to a leaf.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fixing {
-    /// The server.
-    pub server: usize,
-    /// The segment.
-    pub segment: usize,
-    /// Whether the one stores the other.
-    pub stored: bool,
+    /// The question.
+    pub test: Test,
+    /// Its answer.
+    pub holds: bool,
+}
+
+/// The least and the most segments on each server in a case.
+pub fn storage_limits(instance: &CrSsSp, fixings: &[Fixing]) -> Vec<(usize, usize)> {
+    let whole = |server| (instance.min_storage(), instance.max_storage(server));
+    let mut limits: Vec<_> = (0..instance.servers()).map(whole).collect();
+    for fixing in fixings {
+        if let Test::StoresOver(server, count) = fixing.test {
+            let (least, most) = limits[server];
+            limits[server] =
+                if fixing.holds { (least.max(count + 1), most) } else { (least, most.min(count)) };
+        }
+    }
+    limits
 }
 
 /// Re-derives what an [`Argument`] proves: the least bound of its leaves.
@@ -85,17 +107,19 @@ pub fn check(instance: &CrSsSp, argument: Node<'_>) -> Result<Proven, ProofError
     let mut steps = steps.iter();
     loop {
         match steps.next().ok_or_else(|| ProofError::invalid("tree", "a case has no leaf"))? {
-            &Step::Split(server, segment) => {
-                if server >= instance.servers() || segment >= instance.segments() {
-                    return Err(ProofError::invalid("tree", "a split is on no copy"));
+            &Step::Split(
+                test @ (Test::Stores(server, number) | Test::StoresOver(server, number)),
+            ) => {
+                if server >= instance.servers() || number >= instance.segments() {
+                    return Err(ProofError::invalid("tree", "a split is out of range"));
                 }
-                fixings.push(Fixing { server, segment, stored: false });
+                fixings.push(Fixing { test, holds: false });
             }
             Step::Leaf(prices) => {
                 least = least.into_iter().chain(lagrangian.leaf_bound(prices, &fixings)?).min();
-                while fixings.pop_if(|fixing| fixing.stored).is_some() {}
+                while fixings.pop_if(|fixing| fixing.holds).is_some() {}
                 let Some(last) = fixings.last_mut() else { break };
-                last.stored = true;
+                last.holds = true;
             }
         }
     }

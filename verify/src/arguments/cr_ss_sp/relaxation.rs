@@ -7,7 +7,7 @@ use cdnopt_models::Rational;
 use cdnopt_models::cr_ss_sp::{CrSsSp, Tangent};
 
 use super::holders::{Choice, Holders, Search};
-use super::{Fixing, Prices, combine};
+use super::{Fixing, Prices, Test, combine, storage_limits};
 use crate::ProofError;
 
 const GRID_BITS: u32 = 60;
@@ -65,7 +65,8 @@ impl<'a> Lagrangian<'a> {
     ) -> Result<Option<Relaxation<'b>>, ProofError> {
         let instance = self.instance;
         self.validate(prices)?;
-        if (0..instance.servers()).any(|k| instance.max_storage(k) < instance.min_storage()) {
+        let limits = storage_limits(instance, fixings);
+        if limits.iter().any(|(least, most)| most < least) {
             return Ok(None);
         }
         let costs: Vec<_> = (0..instance.servers()).map(|i| self.costs(prices, i)).collect();
@@ -84,7 +85,7 @@ impl<'a> Lagrangian<'a> {
             grid_prices: copy_prices.into_iter().map(|price| floor(price / &step)).collect(),
             offsets: prices.lines.iter().map(|line| &line.1).sum::<Rational>()
                 / instance.total_demand(),
-            rents: self.rents(prices),
+            rents: self.rents(prices, &limits),
             costs,
             step,
             fixings,
@@ -135,10 +136,9 @@ impl<'a> Lagrangian<'a> {
         costs
     }
 
-    fn rents(&self, prices: &Prices) -> Rational {
-        let rents = prices.servers.iter().enumerate().map(|(k, price)| match price.is_positive() {
-            true => price * Rational::from(self.instance.max_storage(k)),
-            false => price * Rational::from(self.instance.min_storage()),
+    fn rents(&self, prices: &Prices, limits: &[(usize, usize)]) -> Rational {
+        let rents = prices.servers.iter().zip(limits).map(|(price, &(least, most))| {
+            price * Rational::from(if price.is_positive() { most } else { least })
         });
         rents.sum::<Rational>() + &prices.copy * Rational::from(self.instance.budget())
     }
@@ -155,8 +155,12 @@ impl Relaxation<'_> {
         let choice = |k| if instance.max_storage(k) == 0 { Choice::Closed } else { Choice::Free };
         let mut choices: Vec<Choice> = (0..instance.servers()).map(choice).collect();
         choices.resize(instance.senders(), Choice::Open);
-        for fixing in self.fixings.iter().filter(|fixing| fixing.segment == segment) {
-            choices[fixing.server] = if fixing.stored { Choice::Open } else { Choice::Closed };
+        for fixing in self.fixings {
+            if let Test::Stores(server, fixed) = fixing.test
+                && fixed == segment
+            {
+                choices[server] = if fixing.holds { Choice::Open } else { Choice::Closed };
+            }
         }
         Search::new(clients.collect(), &self.grid_prices, choices)
     }
