@@ -1,5 +1,0 @@
-//! Claims.
-
-use cdnopt_verify::claims::Claim;
-
-pub(super) const CLAIMS: &[Claim] = &[];
