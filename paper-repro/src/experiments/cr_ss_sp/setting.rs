@@ -82,6 +82,8 @@ impl Setting {
             .with("stated-bandwidths", self.is_isp)
             .with("segments", scale.segments)
             .with("budget", scale.segments * 3 / 4)
+            // On the few segments of a test, a least storage makes the exact optimum slow to prove.
+            .with("min-storage", run.pick(0, 1, 1))
             .with("servers", self.servers)
             .with("zipf", self.zipf)
             .with("demand", self.rate * 5.0 * self.bitrate)
