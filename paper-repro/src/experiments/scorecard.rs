@@ -159,6 +159,7 @@ impl Statement {
 
 fn range(low: f64, high: f64) -> String {
     match (low.is_finite(), high.is_finite()) {
+        _ if low == high => format!("exactly {}", number(low)),
         (true, false) => format!("at least {}", number(low)),
         (false, true) => format!("at most {}", number(high)),
         _ => format!("from {} to {}", number(low), number(high)),
