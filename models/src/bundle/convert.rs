@@ -30,6 +30,7 @@ impl Bundle {
     /// The paper's practical case of a `maus` instance: a bundle is all representations of a
     /// channel, and the sources become one. `None` unless every link exists and every edge server
     /// values every bundle alike, or if it is past the limits of `bundle`.
+    #[doc(hidden)]
     pub fn from_maus(instance: &Maus) -> Option<Self> {
         let (network, data) = (instance.network(), instance.data());
         let mut values = data.edge_servers.iter().flat_map(|server| {

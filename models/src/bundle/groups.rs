@@ -71,11 +71,13 @@ impl Group {
 
 impl Bundle {
     /// The trees of disjoint groups that keep within the channels and the feeds.
+    #[doc(hidden)]
     pub fn deliver(&self, groups: &[Group]) -> Trees {
         self.solution(groups.iter().flat_map(|group| group.fill(self)).collect())
     }
 
     /// The groups of a feasible solution, which deliver no less than it.
+    #[doc(hidden)]
     pub fn groups(&self, solution: &Trees) -> Vec<Group> {
         let is_able = |relay: &&Relay| self.capacities()[relay.reflector] > 0;
         let mut joined = UnionFind::<usize>::new(self.capacities().len());

@@ -64,11 +64,13 @@ impl Bundle {
     }
 
     /// How many channels can be delivered at all: each needs a feed.
+    #[doc(hidden)]
     pub fn usable_channels(&self) -> u64 {
         self.0.channels.min(self.feeds())
     }
 
     /// The reflectors that can send anything, by falling capacity and among equals by index.
+    #[doc(hidden)]
     pub fn largest_first(&self) -> Vec<usize> {
         let capacities = self.capacities();
         let mut order: Vec<usize> = (0..capacities.len()).filter(|&r| capacities[r] > 0).collect();
@@ -91,6 +93,7 @@ impl Bundle {
     }
 
     /// The solution with these trees for the first channels, and none for the others.
+    #[doc(hidden)]
     pub fn solution(&self, mut channels: Vec<Vec<trees::Relay>>) -> Trees {
         channels.resize(channels.len().max(self.0.channels as usize), Vec::new());
         Trees { channels }

@@ -1,11 +1,12 @@
-//! Small instances. The scope's size counts the reflectors and bounds the edge servers; its k
-//! bounds the streams.
+//! Small instances. The scope's size counts the reflectors and bounds the other tiers; its k
+//! counts the streams.
 
 use super::{EdgeServer, Forwarder, MausData};
 use crate::sketch::{Draw, Item};
 
 const MOST_SOURCES: usize = 2;
 const MOST_REPRESENTATIONS: usize = 2;
+const MOST_EDGE_SERVERS: usize = 5;
 const MOST_BITRATE: u64 = 3;
 
 pub(super) fn maus(draw: &mut Draw<'_>) -> MausData {
@@ -15,7 +16,7 @@ pub(super) fn maus(draw: &mut Draw<'_>) -> MausData {
     let channels = draw.items("channel", k.start().div_ceil(count)..=k.end() / count);
     let sources = named("s", draw.items("source", 1..=MOST_SOURCES.min(*size.end())));
     let reflectors = named("r", draw.items("reflector", size.clone()));
-    let servers = named("u", draw.items("edge server", 1..=*size.end()));
+    let servers = named("u", draw.items("edge server", 1..=MOST_EDGE_SERVERS.min(*size.end())));
 
     let rates = 1..=MOST_BITRATE.min(draw.scope().max_value());
     let bitrate = |&i: &Item| draw.number("bitrate", &[i], rates.clone()).into();

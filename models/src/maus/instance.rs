@@ -6,8 +6,8 @@ use crate::{Details, Evaluation, Formulation, InputError, Problem, Rational, Sen
 use crate::{limits, validate};
 
 /// The maximum average utility score problem.
-///
-/// Streams are numbered by representation and then by channel, and nodes as in the [`Network`].
+// Within cdnopt, streams are numbered by representation and then by channel, and nodes as in the
+// network.
 #[derive(Clone, Debug)]
 pub struct Maus {
     data: MausData,
@@ -16,26 +16,31 @@ pub struct Maus {
 
 impl Maus {
     /// The nodes and links.
+    #[doc(hidden)]
     pub fn network(&self) -> &Network {
         &self.network
     }
 
     /// The number of streams.
+    #[doc(hidden)]
     pub fn streams(&self) -> usize {
         self.data.bitrates.len() * self.data.channels
     }
 
     /// The number of the stream that a representation of a channel is.
+    #[doc(hidden)]
     pub fn stream(&self, representation: usize, channel: usize) -> usize {
         representation * self.data.channels + channel
     }
 
     /// The bitrate of a stream.
+    #[doc(hidden)]
     pub fn bitrate(&self, stream: usize) -> &Rational {
         &self.data.bitrates[stream / self.data.channels]
     }
 
     /// The capacity of a source or a reflector.
+    #[doc(hidden)]
     pub fn capacity(&self, forwarder: usize) -> &Rational {
         match forwarder.checked_sub(self.data.sources.len()) {
             Some(reflector) => &self.data.reflectors[reflector].capacity,
@@ -44,18 +49,21 @@ impl Maus {
     }
 
     /// What a stream is worth to an edge server.
+    #[doc(hidden)]
     pub fn utility(&self, edge_server: usize, stream: usize) -> &Rational {
         let server = &self.data.edge_servers[edge_server - self.network.edge_servers().start];
         &server.utility[stream / self.data.channels][stream % self.data.channels]
     }
 
     /// Whether a node is an edge server to which a stream is worth anything.
+    #[doc(hidden)]
     pub fn wants(&self, node: usize, stream: usize) -> bool {
         self.network.edge_servers().contains(&node) && self.utility(node, stream).is_positive()
     }
 
     /// The solution that sends each stream along the links that `links_of` gives for it. Links that
     /// no source reaches, that make a second parent or that lead to no utility are left out.
+    #[doc(hidden)]
     pub fn solution<L>(&self, mut links_of: impl FnMut(usize) -> L) -> Streams
     where
         L: IntoIterator<Item = Link>,
@@ -73,6 +81,7 @@ impl Maus {
 
     /// The streams of a feasible solution, each with the links that lead to some utility, parents
     /// first.
+    #[doc(hidden)]
     pub fn forests(&self, solution: &Streams) -> Vec<(usize, Vec<Link>)> {
         let forest = |stated: &Stream| {
             let stream = self.stream(stated.representation, stated.channel);

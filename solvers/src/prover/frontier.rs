@@ -13,7 +13,7 @@ use crate::clp::Basis;
 /// closing them all at a deadline.
 const MOST_OPEN: usize = 1_000;
 /// A plunge goes on within this share of the way from the least bound to the target.
-const PLUNGE: f64 = 0.15;
+const PLUNGE: f64 = 0.3;
 
 /// What a node that was split leaves to its two sides.
 pub(super) struct Parent {

@@ -5,10 +5,12 @@
 //! variables' bounds in rational arithmetic (Neumaier and Shcherbina). Where a bound must meet the
 //! optimum exactly, the duals of the final basis are computed exactly.
 //!
-//! Nodes are taken by least bound, with plunges, and split by reliability branching. Rows that the
-//! root does not need wait in a pool until they are violated.
+//! Nodes are taken by least bound, with plunges, and split by reliability branching. Now and then
+//! a dive looks for a better point. Rows that the root does not need wait in a pool until they are
+//! violated.
 
 mod branching;
+mod dive;
 mod exact_duals;
 mod frontier;
 mod incumbent;

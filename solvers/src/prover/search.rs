@@ -6,6 +6,7 @@ use cdnopt_models::Rational;
 use cdnopt_models::linear::Model;
 
 use super::branching::PseudoCosts;
+use super::dive::{dive, fractional_columns};
 use super::frontier::{Frontier, Parent};
 use super::incumbent::Incumbent;
 use super::leaf::Combination;
@@ -15,6 +16,9 @@ use super::writer::{Vipr, Writer};
 use super::{Goal, Mend};
 use crate::clp::{LpStatus, Simplex};
 use crate::floats::rational_point;
+
+/// Nodes between the dive at the root and the next. Later ones come ever more seldom.
+const FIRST_DIVE_INTERVAL: usize = 16;
 
 enum Step {
     Bounded(Combination),
@@ -31,6 +35,7 @@ pub(super) struct Search<'a, 'm> {
     incumbent: Incumbent<'a>,
     pseudo_costs: PseudoCosts,
     nodes: usize,
+    next_dive: usize,
     cut_short: bool,
 }
 
@@ -38,7 +43,17 @@ impl<'a, 'm> Search<'a, 'm> {
     pub(super) fn new(model: &'a Model, goal: Goal, mend: Mend<'m>) -> Self {
         let (relaxation, incumbent) = (Relaxation::new(model), Incumbent::new(model, &goal));
         let pseudo_costs = PseudoCosts::new(model.variables().len());
-        Self { model, goal, mend, relaxation, incumbent, pseudo_costs, nodes: 0, cut_short: false }
+        Self {
+            model,
+            goal,
+            mend,
+            relaxation,
+            incumbent,
+            pseudo_costs,
+            nodes: 0,
+            next_dive: 0,
+            cut_short: false,
+        }
     }
 
     pub(super) fn run(mut self) -> io::Result<Vipr> {
@@ -88,6 +103,11 @@ impl<'a, 'm> Search<'a, 'm> {
         self.target().is_some_and(|target| target - objective <= 1e-8 * (1.0 + objective.abs()))
     }
 
+    fn will_split(&self) -> bool {
+        !self.is_near_target(self.relaxation.lp.objective())
+            && !fractional_columns(self.model, &self.relaxation).is_empty()
+    }
+
     fn visit(&mut self, origin: Option<(&Parent, usize)>) -> Step {
         let no_duals = Hint::new();
         let inherited = origin.map_or(&no_duals, |(parent, _)| &parent.duals);
@@ -115,6 +135,13 @@ impl<'a, 'm> Search<'a, 'm> {
         if matches!(status, LpStatus::Infeasible | LpStatus::Failed) {
             status = self.relaxation.solve(Simplex::Primal, deadline);
         }
+        if status == LpStatus::Optimal && self.nodes >= self.next_dive && self.will_split() {
+            if origin.is_none() {
+                self.relaxation.pool_idle_rows();
+            }
+            self.next_dive = self.nodes + self.nodes / 8 + FIRST_DIVE_INTERVAL;
+            status = self.look_for_a_point();
+        }
         match status {
             LpStatus::Optimal => self.bound_or_split(origin),
             LpStatus::Stopped => {
@@ -136,19 +163,14 @@ impl<'a, 'm> Search<'a, 'm> {
         {
             self.pseudo_costs.observe(column, value, side, objective - parent.objective);
         }
-        let fractional = self.fractional_columns();
-        if fractional.is_empty()
-            && let Some(point) = rational_point(self.model, self.relaxation.lp.values())
-        {
-            self.incumbent.consider((self.mend)(&point).unwrap_or(point));
+        let fractional = fractional_columns(self.model, &self.relaxation);
+        if fractional.is_empty() {
+            self.offer(rational_point(self.model, self.relaxation.lp.values()));
         }
         let exact = || self.is_near_target(objective).then(|| self.relaxation.exact_bound());
         let bound = self.closing_bound(objective, &duals).or_else(exact);
         if let Some(bound) = bound.filter(|bound| self.incumbent.is_reached_by(&bound.bound)) {
             return Step::Bounded(bound);
-        }
-        if origin.is_none() && !fractional.is_empty() {
-            self.relaxation.pool_idle_rows();
         }
         let room = self.target().map_or(1.0 + objective.abs(), |target| target - objective);
         let (basis, lp) = (self.relaxation.lp.basis(), &mut self.relaxation.lp);
@@ -162,19 +184,21 @@ impl<'a, 'm> Search<'a, 'm> {
         }
     }
 
-    /// The fractional columns of the highest priority, with their values.
-    fn fractional_columns(&self) -> Vec<(usize, f64)> {
-        let (lp, variables) = (&self.relaxation.lp, self.model.variables());
-        let is_fractional = |&(column, value): &(usize, f64)| {
-            let (lower, upper) = lp.column_bounds(column);
-            let inside = lower < value && value < upper;
-            variables[column].integer && inside && (value - value.round()).abs() > 1e-7
-        };
-        let mut columns: Vec<_> =
-            lp.values().iter().copied().enumerate().filter(is_fractional).collect();
-        let highest = columns.iter().map(|(column, _)| variables[*column].priority).max();
-        columns.retain(|(column, _)| Some(variables[*column].priority) == highest);
-        columns
+    fn offer(&mut self, point: Option<Vec<Rational>>) {
+        if let Some(point) = point {
+            self.incumbent.consider((self.mend)(&point).unwrap_or(point));
+        }
+    }
+
+    /// Dives from a solved relaxation, and solves it again.
+    fn look_for_a_point(&mut self) -> LpStatus {
+        let unit = self.incumbent.unit.as_ref().map(|unit| self.relaxation.scaled(unit));
+        let grade =
+            |objective: f64| unit.map_or(objective, |unit| (objective / unit - 1e-6).ceil());
+        let (cutoff, deadline) = (self.target().unwrap_or(f64::MAX), self.goal.deadline);
+        let values = dive(self.model, &mut self.relaxation, (cutoff, grade), deadline);
+        self.offer(values.and_then(|values| rational_point(self.model, &values)));
+        self.relaxation.solve(Simplex::Dual, deadline)
     }
 
     /// Where floating point gives no guidance, halves the range of an integer variable. With all

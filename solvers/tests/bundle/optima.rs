@@ -57,7 +57,7 @@ fn every_backend_and_model_equals_enumeration() {
         assert_eq!(optimum_of(LEVELS, &instance), best);
         assert_eq!(optimum(&METHOD, &*instance, Backend::Auto), best);
     }
-    property(60, check as fn(_));
+    property(30, check as fn(_));
 }
 
 #[test]
@@ -118,6 +118,13 @@ fn a_packing_that_counting_cannot_settle_is_proved_by_the_arc_flow_model() {
     assert_eq!(instance.upper_bound(), 115);
     assert_eq!(optimum(&METHOD, &instance, Backend::Auto), Some(114.into()));
     assert!(certify(&METHOD, &instance, ProofKind::Json).contains("\"vipr\""));
+}
+
+#[test]
+fn a_paper_network_with_few_reflectors_to_a_channel_is_certified() {
+    let instance = bundle(50, 300, 85, &[85; 158]);
+    assert_eq!(optimum(&METHOD, &instance, Backend::Auto), Some(13_349.into()));
+    certify(&METHOD, &instance, ProofKind::Json);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use cdnopt_corpus::generators::{Small, Within};
 use cdnopt_corpus::named;
 use cdnopt_heuristics::maus::{ALL, GREEDY, LOCAL_SEARCH};
 use cdnopt_heuristics::{Context, Heuristic};
+use cdnopt_models::json::Node;
 use cdnopt_models::maus::{EdgeServer, Forwarder, Maus, MausData};
 use cdnopt_models::settings::Settings;
 use cdnopt_models::sketch::{Case, Scope};
@@ -12,6 +13,7 @@ use cdnopt_models::{Formulation, Problem, Rational};
 use cdnopt_solvers::methods::maus::METHOD;
 use cdnopt_solvers::{Backend, Method, Options, ProofKind};
 use cdnopt_verify::Status;
+use cdnopt_verify::arguments::maus as pricing;
 
 use crate::common::*;
 use crate::enumeration;
@@ -186,4 +188,25 @@ fn the_estimates_of_size_are_from_above() {
             assert!(entries as u64 <= instance.model_entries(name), "{name} at {density}");
         }
     }
+}
+
+#[test]
+fn no_price_proves_too_much() {
+    fn check(instance: Small<Maus, Modest>) {
+        let best = optimum(&Method::plain(), &*instance, Backend::Auto).expect("it is feasible");
+        for tenths in -5..100 {
+            let text = format!(r#"{{"price": "{tenths}/10"}}"#);
+            match pricing::check(&instance, Node::parse(&text).expect("it is JSON")) {
+                Ok(proven) => assert!(tenths >= 0 && !proven.excludes(&best, Maus::SENSE)),
+                Err(_) => assert!(tenths < 0),
+            }
+        }
+    }
+    property(100, check as fn(_));
+}
+
+#[test]
+fn pricing_settles_an_instance_in_which_only_capacity_is_short() {
+    let text = certify(&METHOD, &crate::rules::complete(2, &[2, 3], 9), ProofKind::Json);
+    assert!(text.contains(r#""price": 1"#), "{text}");
 }

@@ -2,19 +2,45 @@
 //! model, which branches first on which reflectors carry which streams.
 
 use cdnopt_heuristics::maus::LOCAL_SEARCH;
-use cdnopt_models::Problem;
 use cdnopt_models::maus::Maus;
+use cdnopt_models::{Problem, Rational, limits};
+use cdnopt_verify::arguments::maus::{Argument, check};
 
 use crate::{Method, Search, SolveError};
 
 /// The method for `maus`.
 pub const METHOD: Method<Maus> = Method::<Maus>::plain()
     .with_start(|search| search.offer_heuristic(&LOCAL_SEARCH))
-    .with_auto(solve);
+    .with_auto(solve)
+    .with_argument(check);
 
 fn solve(search: &mut Search<'_, Maus>) -> Result<(), SolveError> {
-    if search.options.threshold.is_some() {
-        return search.solve_model();
+    let (instance, model) = (search.instance(), Maus::FORMULATIONS[0]);
+    search.certify(&Argument { price: clearing_price(instance) })?;
+    if search.should_stop() {
+        Ok(())
+    } else if instance.model_entries(model) > limits::MODEL_ENTRIES {
+        search.note("the linear model is too large to build, so the bound ignores the links");
+        Ok(())
+    } else if search.options.threshold.is_some() {
+        search.solve_model()
+    } else {
+        search.branch_and_bound(model)
     }
-    search.branch_and_bound(Maus::FORMULATIONS[0])
+}
+
+/// The utility per bitrate of the best delivery for which the reflectors have no capacity left.
+fn clearing_price(instance: &Maus) -> Rational {
+    let network = instance.network();
+    let deliveries =
+        (0..instance.streams()).flat_map(|k| network.edge_servers().map(move |u| (k, u)));
+    let density = |(k, u)| (instance.utility(u, k).to_f64() / instance.bitrate(k).to_f64(), k, u);
+    let mut by_density: Vec<_> = deliveries.map(density).collect();
+    by_density.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut left: Rational = network.reflectors().map(|r| instance.capacity(r)).sum();
+    let first_unserved = by_density.into_iter().find(|&(_, k, _)| {
+        left -= instance.bitrate(k);
+        left.is_negative()
+    });
+    first_unserved.map_or(Rational::ZERO, |(_, k, u)| instance.utility(u, k) / instance.bitrate(k))
 }
