@@ -103,12 +103,13 @@ impl Domatic {
         labels
     }
 
-    /// The partition that puts each node into the set of its label.
+    /// The partition that puts each node into the set of its label, ordered by first nodes.
     pub(crate) fn partition(&self, labels: impl Iterator<Item = Option<usize>>) -> Partition {
         let mut sets = vec![Vec::new(); self.in_range().k];
         for (node, label) in labels.enumerate() {
             label.and_then(|label| sets.get_mut(label)).into_iter().for_each(|set| set.push(node));
         }
+        sets.sort_unstable();
         sets
     }
 }

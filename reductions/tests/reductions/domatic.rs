@@ -27,23 +27,23 @@ fn splits<R: Reduction<Source = Domatic>>(graph: &Graph, k: usize, backend: Back
 }
 
 /// Every labelled graph, with each k up to the first no.
-fn check_all_graphs_of_up_to_five_nodes<R: Reduction<Source = Domatic>>() {
+fn check_all_graphs_of_up_to_five_nodes<R: Reduction<Source = Domatic>>(backend: Backend) {
     for nodes in 0..=5usize {
         for edges in 0..1u32 << (nodes * nodes.saturating_sub(1) / 2) {
             let graph = graph(nodes, |a, b| edges >> (a * (a - 1) / 2 + b) & 1 == 1);
-            assert!((1..=nodes + 1).any(|k| !splits::<R>(&graph, k, Backend::Cbc)));
+            assert!((1..=nodes + 1).any(|k| !splits::<R>(&graph, k, backend)));
         }
     }
 }
 
 #[test]
 fn rainbow_decides_all_graphs_of_up_to_five_nodes() {
-    check_all_graphs_of_up_to_five_nodes::<DomaticToRainbow>();
+    check_all_graphs_of_up_to_five_nodes::<DomaticToRainbow>(Backend::Cbc);
 }
 
 #[test]
 fn cr_ss_sp_decides_all_graphs_of_up_to_five_nodes() {
-    check_all_graphs_of_up_to_five_nodes::<DomaticToCrSsSp>();
+    check_all_graphs_of_up_to_five_nodes::<DomaticToCrSsSp>(Backend::Auto);
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn random_formulas_agree_with_enumeration() {
     let mut answers = Vec::new();
     for backend in [Backend::Z3, Backend::Cbc].into_iter().cycle().take(120) {
         let variables = random.random_range(2..=5);
-        let mut clauses = vec![Vec::new(); 2 * variables];
+        let mut clauses = vec![Vec::new(); 3 * variables];
         for clause in &mut clauses {
             for _ in 0..random.random_range(1..=4) {
                 let variable = random.random_range(1..=variables as i32);

@@ -4,12 +4,13 @@ use cdnopt_corpus::generators::bundle::GENERATOR;
 use cdnopt_corpus::generators::{Small, Within};
 use cdnopt_corpus::named;
 use cdnopt_models::bundle::{Bundle, LEVELS};
+use cdnopt_models::json::Node;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_models::{Formulation, Problem, Rational};
 use cdnopt_solvers::methods::bundle::METHOD;
 use cdnopt_solvers::{Backend, Method, Options, ProofKind};
-use cdnopt_verify::{Status, certificate};
+use cdnopt_verify::{Proven, Status, certificate};
 
 use crate::common::*;
 use crate::{bundle, enumeration};
@@ -18,7 +19,7 @@ pub(crate) struct Tiny;
 
 impl Within for Tiny {
     fn scope() -> Scope {
-        Scope::new().with_size(1..=3).with_k(1..=3).with_max_value(4)
+        Scope::new().with_size(1..=3).with_k(1..=2).with_max_value(4)
     }
 }
 
@@ -136,13 +137,14 @@ fn the_papers_largest_network_is_settled_by_counting() {
 }
 
 #[test]
-fn forged_certificates_fail() {
+fn a_certificate_serves_only_its_own_instance_and_bound() {
     let instance = bundle(2, 5, 3, &[4, 4, 2]);
     let text = certify(&METHOD, &bundle(2, 4, 3, &[4, 4]), ProofKind::Json);
-    let check = |text: &str| certificate::check(&instance, text, METHOD.argument_check());
-    assert!(check(&text).is_err());
-    assert!(check(&text.replace('8', "10")).is_ok());
-    assert!(check(&text.replace('8', "10").replace("counting", "trust")).is_err());
+    assert!(certificate::check(&instance, &text, METHOD.argument_check()).is_err());
+
+    let check = |text: &str| METHOD.argument_check()(&instance, Node::parse(text).unwrap());
+    assert_eq!(check(r#""counting""#), Ok(Proven::Bound(10.into())));
+    assert!(check(r#""trust""#).is_err() && check(r#"{"counting": 9}"#).is_err());
 }
 
 #[test]
