@@ -24,7 +24,7 @@ pub const LOCAL_SEARCH: Heuristic<Maus> = Heuristic::new(
 
 const STEPS_PER_DEMAND: usize = 40;
 /// The limit on steps times the streams times the links, which is what a step costs.
-const MOST_WORK: u64 = 200_000_000;
+const MOST_WORK: u64 = 30_000_000;
 const ORDERS: usize = 16;
 /// The greatest relative change of a density in one of the orders.
 const NOISE: f64 = 0.3;

@@ -10,12 +10,22 @@ use cdnopt_verify::claims::{self, Failure, Finding, Trial};
 
 /// Tries every small instance. `trial` is also given a way to get its optimum.
 pub(super) fn exhaust(
+    trial: impl FnMut(&Bundle, &mut dyn FnMut() -> u64) -> Trial,
+) -> Result<Finding, Failure> {
+    exhaust_up_to(7, trial)
+}
+
+/// The same, with `most` as the greatest capacity and number of edge servers.
+pub(super) fn exhaust_up_to(
+    most: u64,
     mut trial: impl FnMut(&Bundle, &mut dyn FnMut() -> u64) -> Trial,
 ) -> Result<Finding, Failure> {
-    let scope = Scope::new().with_size(1..=3).with_k(1..=3).with_max_value(7);
-    let extent = "up to 3 reflectors, 3 channels and 7 edge servers, and capacities up to 7";
+    let scope = Scope::new().with_size(1..=3).with_k(1..=3).with_max_value(most);
+    let extent = format!(
+        "up to 3 reflectors, 3 channels and {most} edge servers, and capacities up to {most}"
+    );
     let mut optima = Optima::default();
-    claims::exhaust(&scope, extent, |instance| Ok(trial(instance, &mut || optima.of(instance))))
+    claims::exhaust(&scope, &extent, |instance| Ok(trial(instance, &mut || optima.of(instance))))
 }
 
 /// What is left to deliver with.

@@ -5,7 +5,7 @@ use cdnopt_models::Rational;
 use cdnopt_models::bundle::Bundle;
 use cdnopt_verify::claims::{Failure, Finding, Trial};
 
-use super::optimum::exhaust;
+use super::optimum::{exhaust, exhaust_up_to};
 use crate::claims::symbolic::{Implication, prove};
 
 /// Tries the instances that meet the theorem's assumption, each with its optimum.
@@ -79,7 +79,7 @@ pub(super) fn theorem() -> Result<Finding, Failure> {
 }
 
 pub(super) fn unconditional() -> Result<Finding, Failure> {
-    exhaust(|instance, optimum| {
+    exhaust_up_to(9, |instance, optimum| {
         is_within_ratio(instance, Reading::Corrected.deliver(instance).deliveries(), optimum())
     })
 }

@@ -1,7 +1,7 @@
 //! The exact method for `maus`: local search, and then the proving branch-and-bound on the default
 //! model, which branches first on which reflectors carry which streams.
 
-use cdnopt_heuristics::maus::LOCAL_SEARCH;
+use cdnopt_heuristics::maus::{GREEDY, LOCAL_SEARCH};
 use cdnopt_models::maus::Maus;
 use cdnopt_models::{Problem, Rational, limits};
 use cdnopt_verify::arguments::maus::{Argument, check};
@@ -9,10 +9,14 @@ use cdnopt_verify::arguments::maus::{Argument, check};
 use crate::{Method, Search, SolveError};
 
 /// The method for `maus`.
-pub const METHOD: Method<Maus> = Method::<Maus>::plain()
-    .with_start(|search| search.offer_heuristic(&LOCAL_SEARCH))
-    .with_auto(solve)
-    .with_argument(check);
+pub const METHOD: Method<Maus> =
+    Method::<Maus>::plain().with_start(start).with_auto(solve).with_argument(check);
+
+/// Local search does not look at the clock, so a quick answer is handed in first.
+fn start(search: &mut Search<'_, Maus>) -> Result<(), SolveError> {
+    search.offer_heuristic(&GREEDY)?;
+    if search.should_stop() { Ok(()) } else { search.offer_heuristic(&LOCAL_SEARCH) }
+}
 
 fn solve(search: &mut Search<'_, Maus>) -> Result<(), SolveError> {
     let (instance, model) = (search.instance(), Maus::FORMULATIONS[0]);
