@@ -5,7 +5,7 @@ PYTHON_SOURCES := examples bench
 
 demo:
 	@sh scripts/packages.sh build
-	cargo run --release --locked -- audit --problem kpuflp --count 20
+	cargo run --locked -- audit --problem kpuflp --count 20
 
 test:
 	@sh scripts/packages.sh test
@@ -15,6 +15,8 @@ lint: $(VENV)/ready
 	@sh scripts/packages.sh build
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
+	cp Cargo.lock .fuzz/
+	cd .fuzz && cargo fmt --check && cargo clippy --no-default-features --target-dir ../target -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
 	$(VENV)/bin/ruff format --check $(PYTHON_SOURCES)
 	$(VENV)/bin/ruff check $(PYTHON_SOURCES)

@@ -8,7 +8,11 @@ from pathlib import Path
 from . import peer, proofs, scaling
 from .measure import ROOT, Bench
 
-SUITES = ["peer", "proofs", "scaling", "readers", "hunt"]
+CARGO_SUITES = {
+    "readers": "bench --quiet --bench readers",
+    "hunt": "bench --quiet --bench hunt",
+}
+SUITES = ["peer", "proofs", "scaling", *CARGO_SUITES]
 
 
 def main() -> None:
@@ -36,8 +40,7 @@ def main() -> None:
             elif suite == "scaling":
                 scaling.run(bench)
             else:
-                command = ["cargo", "bench", "--quiet", "--workspace", "--bench", suite]
-                subprocess.run(command, cwd=ROOT, check=True)
+                subprocess.run(["cargo", *CARGO_SUITES[suite].split()], cwd=ROOT, check=True)
 
 
 main()

@@ -23,8 +23,8 @@ CASES = [
     Case("kpuflp-brite-as", "kpuflp --preset paper --seed 11"),
     Case("kpuflp-brite-topdown", "kpuflp --preset paper --seed 12"),
     Case("kpuflp-kdl", "kpuflp --preset paper --seed 13"),
-    Case("bucket-200", "bucket --preset table-ii --q 0 --seed 11"),
-    Case("bucket-10000", "bucket --preset table-iv --q 0 --seed 11", "--gap 1e-4", False),
+    Case("bucket-200", "bucket --preset table-ii --seed 11"),
+    Case("bucket-10000", "bucket --preset table-iv --seed 11", "--gap 1e-4", False),
     Case("bundle-1000", "bundle --preset paper"),
     Case("bundle-100000", "bundle --preset paper --edge-servers 100000", with_peer=False),
     Case("bundle-mixed", "bundle --preset mixed --seed 11"),
@@ -45,8 +45,8 @@ FRESH = [
         )
         for k in (2, 3, 5, 8, 12, 20, 30)
     ),
-    Case("bucket, Table II", "bucket --preset table-ii --q 0 --seed 101"),
-    Case("bucket, Table IV", "bucket --preset table-iv --q 0 --seed 101", "--gap 1e-4"),
+    Case("bucket, Table II", "bucket --preset table-ii --seed 101"),
+    Case("bucket, Table IV", "bucket --preset table-iv --seed 101", "--gap 1e-4"),
     *(Case(f"bundle, mixed, seed {s}", f"bundle --preset mixed --seed {s}") for s in (101, 102)),
     Case("cr-ss-sp, uncongested", "cr-ss-sp --preset paper-uncongested --seed 101"),
     Case("cr-ss-sp, Table 2", "cr-ss-sp --preset paper --seed 101", "--gap 0.01"),

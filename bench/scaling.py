@@ -16,7 +16,7 @@ CHECKS = [
     ("greedy", "maus --preset paper --edge-servers", 10),
     ("bundle-delivery", "bundle --preset paper --edge-servers", 100_000),
     ("most-popular-first", "cr-ss-sp --preset paper --segments", 1_200),
-    ("most-popular-first", "bucket --preset table-ii --q 0 --movies", 200),
+    ("most-popular-first", "bucket --preset table-ii --movies", 200),
     ("origin-only", "merging --preset paper --movies", 500),
 ]
 

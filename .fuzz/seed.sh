@@ -1,9 +1,9 @@
 #!/bin/sh
-# Fills fuzz/corpus with valid inputs to start from. Usage: fuzz/seed.sh [PATH-TO-CDNOPT]
+# Fills .fuzz/corpus with valid inputs to start from. Usage: .fuzz/seed.sh [PATH-TO-CDNOPT]
 set -eu
 cdnopt=${1:-cdnopt}
 root=$(dirname "$0")/..
-seeds=$root/fuzz/corpus
+seeds=$root/.fuzz/corpus
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
 mkdir -p "$seeds/readers" "$seeds/documents" "$seeds/vipr"

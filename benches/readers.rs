@@ -1,5 +1,5 @@
 //! Times each reader at a usual size and at ten times that, and topologies at the size of the
-//! CAIDA map: `cargo run --release -p cdnopt-corpus --example bench_readers`.
+//! CAIDA map: `cargo bench --bench readers`.
 
 use std::io::{self, Write};
 use std::time::Instant;
