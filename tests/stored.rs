@@ -1,0 +1,67 @@
+//! What users stored with an earlier release must open whole. The files in `stored/` never change;
+//! a new format version adds a folder.
+
+mod common;
+
+use std::fs;
+
+use common::{Desk, project, word};
+use serde_json::{Value, json};
+
+fn stored(name: &str) -> String {
+    word(&project("tests/stored/version-1").join(name))
+}
+
+#[test]
+fn instances_results_and_certificates_still_check() {
+    let (desk, mut proofs) = (Desk::new(), 0);
+    for entry in fs::read_dir(project("tests/stored/version-1/solved")).unwrap() {
+        let folder = entry.unwrap().path();
+        let result: Value =
+            serde_json::from_slice(&fs::read(folder.join("result.json")).unwrap()).unwrap();
+        let check = format!(
+            "check {} {}",
+            word(&folder.join("instance.json")),
+            word(&folder.join("result.json"))
+        );
+        let objective = desk.json(&check)["objective"].as_f64().unwrap();
+        assert!((objective / result["objective"].as_f64().unwrap() - 1.0).abs() < 1e-12, "{check}");
+        for proof in ["proof.json", "proof.vipr"]
+            .map(|name| folder.join(name))
+            .iter()
+            .filter(|path| path.exists())
+        {
+            assert_eq!(
+                desk.json(&format!("{check} --proof {}", word(proof)))["status"],
+                "optimal",
+                "{check}"
+            );
+            proofs += 1;
+        }
+    }
+    assert_eq!(proofs, 13);
+}
+
+#[test]
+fn an_audit_still_merges_and_resumes() {
+    let desk = Desk::new();
+    desk.shell(&format!("cp -R {} study", stored("study"))).exits(0);
+    let summary: Value = serde_json::from_str(&desk.read("study/summary.json")).unwrap();
+    for command in ["merge study", "audit --problem rainbow --count 2 --out study"] {
+        let rows =
+            |result: &Value| json!([result["verdict"], result["heuristics"][0]["mean_seconds"]]);
+        assert_eq!(rows(&desk.json(command)), rows(&summary));
+    }
+}
+
+#[test]
+fn symbols_still_decode() {
+    let desk = Desk::new();
+    let plan = format!(
+        "{} {}",
+        stored("solved/bucket/instance.json"),
+        stored("solved/bucket/result.json")
+    );
+    desk.json(&format!("code decode {plan} {} --movie 0 --home p1 --out movie", stored("symbols")));
+    assert_eq!(desk.read("movie"), "A very short movie.\n");
+}
