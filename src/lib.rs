@@ -45,3 +45,8 @@ pub use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, Status, 
 pub use error::Error;
 pub use hunt::{Findings, Hunt};
 pub use registry::Builtin;
+
+/// The Rust examples of the manual.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/your-heuristic.md"))]
+struct Manual;

@@ -32,5 +32,5 @@ pub mod bucket {
 
 /// `merging`: the level of each movie in a tree with stream merging.
 pub mod merging {
-    pub use cdnopt_models::merging::{Merging, MergingData, Placement, Scheme};
+    pub use cdnopt_models::merging::{Costs, Inversion, Merging, MergingData, Placement, Scheme};
 }

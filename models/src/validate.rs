@@ -19,7 +19,11 @@ pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a s
     const LISTED: usize = 16;
     let known: Vec<&str> = known.into_iter().collect();
     let typed: String = name.chars().take(100).collect::<String>().to_lowercase();
-    let likeness = |candidate: &&&str| (strsim::jaro_winkler(&typed, candidate) * 1e6) as u32;
+    // The first measure rewards a common start, and the second forgives swapped letters.
+    let likeness = |name: &&&str| {
+        let (start, edits) = (strsim::jaro_winkler, strsim::normalized_damerau_levenshtein);
+        ((start(&typed, name) + edits(&typed, name)) * 1e6) as u32
+    };
     let mut message = format!("unknown {kind} {}", quote(name));
     if let Some(nearest) = known.iter().rev().max_by_key(likeness) {
         message += &format!("; did you mean {}?", quote(nearest));

@@ -3,7 +3,6 @@
 //! This is the only module with `unsafe`. Every index is checked before it reaches Clp.
 
 #![allow(unsafe_code, reason = "Clp has a C interface only")]
-#![allow(dead_code, reason = "the structured methods are its other users")]
 
 use std::ffi::{c_int, c_uchar, c_void};
 use std::ptr::{self, NonNull};
@@ -61,7 +60,6 @@ unsafe extern "C" {
     fn Clp_setPrimalTolerance(model: Handle, value: f64);
     fn Clp_setDualTolerance(model: Handle, value: f64);
     fn Clp_setMaximumIterations(model: Handle, count: c_int);
-    fn Clp_setPerturbation(model: Handle, mode: c_int);
     fn Clp_scaling(model: Handle, mode: c_int);
     fn Clp_dual(model: Handle, values_pass: c_int) -> c_int;
     fn Clp_primal(model: Handle, values_pass: c_int) -> c_int;
@@ -249,12 +247,6 @@ impl Lp {
     pub(crate) fn disable_scaling(&mut self) {
         // SAFETY: the handle is live.
         unsafe { Clp_scaling(self.handle(), 0) }
-    }
-
-    /// Perturbs from the first iteration, which helps on very degenerate programs.
-    pub(crate) fn perturb(&mut self) {
-        // SAFETY: the handle is live.
-        unsafe { Clp_setPerturbation(self.handle(), 50) }
     }
 
     /// Appends columns. No row may appear twice in one.

@@ -50,8 +50,8 @@ pub(crate) const FAULTS: &[Subject] = &[
     ("kpuflp: greedy, claimed within 1.3", |h| {
         hunt(claiming(h, 130), |p: &Kpuflp| builtin("kpuflp-greedy", p))
     }),
-    ("kpuflp: k-nearest, claimed within 2", |h| {
-        hunt(claiming(h, 200), |p: &Kpuflp| builtin("k-nearest", p))
+    ("kpuflp: k-nearest, claimed within 1.8", |h| {
+        hunt(claiming(h, 180), |p: &Kpuflp| builtin("k-nearest", p))
     }),
     ("kpuflp: exact but for 7 boxes and k = 3", |h| {
         hunt(claiming(h, 100), |p: &Kpuflp| match (p.boxes(), p.k()) {
