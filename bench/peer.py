@@ -25,7 +25,7 @@ CASES = [
     Case("kpuflp-kdl", "kpuflp --preset paper --seed 13"),
     Case("bucket-200", "bucket --preset table-ii --seed 11"),
     Case("bucket-10000", "bucket --preset table-iv --seed 11", "--gap 1e-4", False),
-    Case("bundle-1000", "bundle --preset paper"),
+    Case("bundle-1000", "bundle --preset paper", with_peer=False),
     Case("bundle-100000", "bundle --preset paper --edge-servers 100000", with_peer=False),
     Case("bundle-mixed", "bundle --preset mixed --seed 11"),
     Case("cr-ss-sp-1200-uncongested", "cr-ss-sp --preset paper-uncongested", with_peer=False),
@@ -88,7 +88,7 @@ def compare(bench: Bench, ours: Run, instance: Path, limit: float) -> list[str]:
     both_optimal = peer["optimal"] and ours.result["status"] == "optimal"
     if both_optimal and abs(peer["objective"] - objective) > 2e-6 * objective:
         sys.exit(f"{instance}: HiGHS has the optimum {peer['objective']}, cdnopt {objective}")
-    reached = "optimal" if peer["optimal"] else f"gap {peer['gap']:.2g}"
+    reached = "optimal" if peer["optimal"] else f"gap {peer['gap']:.0%}"
     ratio = f"{'' if peer['optimal'] else 'over '}{peer['seconds'] / ours.seconds:,.1f}"
     return [reached, duration(peer["seconds"]), f"{run.megabytes:.0f} MB", ratio]
 

@@ -18,17 +18,20 @@ impl InputError {
     }
 
     /// An error at a JSON path such as `servers[2].demand`, or at a flag.
+    #[doc(hidden)]
     pub fn at(path: impl Into<String>, cause: impl Into<String>) -> Self {
         Self { path: path.into(), ..Self::new(cause) }
     }
 
     /// An error on a line, counted from 1.
+    #[doc(hidden)]
     pub fn on_line(line: usize, cause: impl Into<String>) -> Self {
         Self { line: Some(line), ..Self::new(cause) }
     }
 
     /// Names the file, unless one is named already.
     #[must_use]
+    #[doc(hidden)]
     pub fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.file.get_or_insert_with(|| file.to_string());
         self
@@ -36,6 +39,7 @@ impl InputError {
 
     /// Puts a field name, or an index such as `[3]`, in front of the path.
     #[must_use]
+    #[doc(hidden)]
     pub fn within(mut self, step: &str) -> Self {
         let dot = if self.path.is_empty() || self.path.starts_with('[') { "" } else { "." };
         self.path = format!("{step}{dot}{}", self.path);

@@ -78,6 +78,7 @@ pub trait Problem: Clone + Debug + Send + Sync + 'static {
     /// The names of the linear models, the default first.
     const FORMULATIONS: &'static [&'static str] = &["default"];
     /// What [`Problem::draw`] leaves out unless the scope allows it: a name and a description.
+    #[doc(hidden)]
     const LIBERTIES: &'static [(&'static str, &'static str)] = &[];
 
     /// The instance as a file states it, without the fields of the [`crate::Header`].
@@ -92,6 +93,7 @@ pub trait Problem: Clone + Debug + Send + Sync + 'static {
     fn data(&self) -> &Self::Data;
 
     /// What "optimal" means for this instance.
+    #[doc(hidden)]
     fn precision(&self) -> Precision {
         Precision::Discrete
     }
@@ -101,12 +103,15 @@ pub trait Problem: Clone + Debug + Send + Sync + 'static {
     fn evaluate(&self, solution: &Self::Solution, tolerance: &Rational) -> Evaluation;
 
     /// An estimate from above of the nonzero coefficients of a formulation, without building it.
+    #[doc(hidden)]
     fn model_entries(&self, formulation: &str) -> u64;
 
     /// Builds one of [`Problem::FORMULATIONS`]. Callers use [`Formulation::of`].
+    #[doc(hidden)]
     fn formulate(&self, formulation: &str) -> Formulation<'_, Self::Solution>;
 
     /// A small instance made of the choices in `draw`; `None` if they make no valid one.
+    #[doc(hidden)]
     fn draw(draw: &mut Draw<'_>) -> Option<Self>;
 
     /// The sizes of the instance.

@@ -52,12 +52,14 @@ impl Settings {
 
     /// The values of the `declared` parameters, with their defaults where none is set.
     #[must_use]
+    #[doc(hidden)]
     pub fn for_parameters(&self, declared: &[Parameter]) -> Self {
         let value = |p: &Parameter| self.optional(p.name).unwrap_or(p.default).to_owned();
         Self(declared.iter().map(|parameter| (parameter.name.into(), value(parameter))).collect())
     }
 
     /// Refuses a value for a parameter that `owner` has not `declared`.
+    #[doc(hidden)]
     pub fn require_declared(&self, owner: &str, declared: &[Parameter]) -> Result<(), InputError> {
         let is_declared = |name: &str| declared.iter().any(|parameter| parameter.name == name);
         let Some((stray, _)) = self.iter().find(|(name, _)| !is_declared(name)) else {
@@ -69,6 +71,7 @@ impl Settings {
     }
 
     /// The text of a parameter, unless it is unset or empty.
+    #[doc(hidden)]
     pub fn optional(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(|value| value.trim()).filter(|value| !value.is_empty())
     }
@@ -78,6 +81,7 @@ impl Settings {
     }
 
     /// A number that is 0 or more.
+    #[doc(hidden)]
     pub fn number(&self, name: &str) -> Result<Rational, InputError> {
         let parsed = self.text(name)?.parse::<Rational>();
         let value = parsed.map_err(|error| flag_error(name, error.cause().into()))?;
@@ -86,6 +90,7 @@ impl Settings {
     }
 
     /// A whole number in `range`.
+    #[doc(hidden)]
     pub fn count(&self, name: &str, range: RangeInclusive<usize>) -> Result<usize, InputError> {
         let value = self.number(name)?;
         value.to_integer().filter(|count| range.contains(count)).ok_or_else(|| {
@@ -95,6 +100,7 @@ impl Settings {
     }
 
     /// One of `choices`.
+    #[doc(hidden)]
     pub fn choice<'a>(&self, name: &str, choices: &[&'a str]) -> Result<&'a str, InputError> {
         let text = self.text(name)?;
         let chosen = choices.iter().copied().find(|choice| choice.eq_ignore_ascii_case(text));
@@ -102,6 +108,7 @@ impl Settings {
     }
 
     /// `true` or `false`.
+    #[doc(hidden)]
     pub fn switch(&self, name: &str) -> Result<bool, InputError> {
         Ok(self.choice(name, &["true", "false"])? == "true")
     }

@@ -26,6 +26,7 @@ impl Violations {
     const KEPT: usize = 100;
 
     /// A single broken rule.
+    #[doc(hidden)]
     pub fn of(rule: &str, message: impl fmt::Display) -> Self {
         let mut violations = Self::default();
         violations.add(rule, message);
@@ -33,6 +34,7 @@ impl Violations {
     }
 
     /// Records a broken rule.
+    #[doc(hidden)]
     pub fn add(&mut self, rule: &str, message: impl fmt::Display) {
         if self.0.len() < Self::KEPT {
             self.0.push(Violation { rule: rule.into(), message: message.to_string() });
@@ -40,6 +42,7 @@ impl Violations {
     }
 
     /// `Ok` if nothing was recorded.
+    #[doc(hidden)]
     pub fn into_result(self) -> Result<(), Self> {
         if self.0.is_empty() { Ok(()) } else { Err(self) }
     }

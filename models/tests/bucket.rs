@@ -3,7 +3,7 @@
 use cdnopt_models::bucket::{Allocation, Bucket, Plans};
 use cdnopt_models::random::seeded;
 use cdnopt_models::sketch::{Case, Scope};
-use cdnopt_models::{Document, Evaluation, InputError, Problem, Rational, read_solution};
+use cdnopt_models::{Document, Evaluation, InputError, Problem, Rational, json};
 use rand::Rng;
 
 /// The paper's Fig. 2, with prices of our own.
@@ -23,7 +23,7 @@ fn read(text: &str) -> Result<Bucket, InputError> {
 }
 
 fn evaluate(instance: &str, solution: &str, tolerance: &Rational) -> Evaluation {
-    let solution = read_solution::<Bucket>(solution).expect("a well-formed solution");
+    let solution = json::from_str(solution).expect("a well-formed solution");
     read(instance).expect("a valid instance").evaluate(&solution, tolerance)
 }
 
@@ -32,7 +32,7 @@ fn figure_2_is_feasible_and_costs_what_its_traffic_does() {
     // A symbol is 2 long, so it is traffic of 4 to A and of 2 to B.
     let (storage, streaming, network) = (7, (5 + 7 * 3) + 12 / 3, 80 + 24 + 40 + 4);
     assert_eq!(evaluate(FIGURE_2, PLAN, &0.into()), Ok((storage + streaming + network).into()));
-    let details = read(FIGURE_2).unwrap().details(&read_solution::<Bucket>(PLAN).unwrap());
+    let details = read(FIGURE_2).unwrap().details(&json::from_str(PLAN).unwrap());
     assert_eq!(details["storage_cost"], f64::from(storage));
     assert_eq!(details["streaming_cost"], f64::from(streaming));
     assert_eq!(details["network_cost"], f64::from(network));

@@ -22,6 +22,7 @@ pub enum ProofError {
 
 impl ProofError {
     /// A step that does not follow by `rule`.
+    #[doc(hidden)]
     pub fn invalid(rule: &'static str, cause: impl Into<String>) -> Self {
         Self::Invalid { line: None, rule, cause: cause.into() }
     }

@@ -111,6 +111,7 @@ pub struct Bound {
 
 impl Bound {
     /// Joins the two.
+    #[doc(hidden)]
     pub fn new(proven: Proven, assurance: Assurance) -> Self {
         Self { proven, assurance }
     }
@@ -130,12 +131,14 @@ pub struct Standing<S> {
 
 impl<S> Standing<S> {
     /// Nothing known yet.
+    #[doc(hidden)]
     pub fn new<P: Problem<Solution = S>>(instance: &P) -> Self {
         let (sense, precision) = (P::SENSE, instance.precision());
         Self { sense, precision, best: None, bounds: Vec::new(), refuted: None, notes: Vec::new() }
     }
 
     /// Keeps a solution if it is the best so far, and says whether it is.
+    #[doc(hidden)]
     pub fn offer(&mut self, solution: Verified<S>) -> bool {
         let better =
             self.objective().is_none_or(|best| self.sense.prefers(solution.objective(), best));
@@ -149,6 +152,7 @@ impl<S> Standing<S> {
     }
 
     /// Keeps a bound, unless the best solution refutes it or one as sure is tighter.
+    #[doc(hidden)]
     pub fn claim(&mut self, mut bound: Bound) {
         if self.precision == Precision::Numeric {
             bound.assurance = Assurance::Numeric;
@@ -180,6 +184,7 @@ impl<S> Standing<S> {
     }
 
     /// Records something that the user should know, once.
+    #[doc(hidden)]
     pub fn note(&mut self, note: impl Into<String>) {
         let note = note.into();
         if !self.notes.contains(&note) {
@@ -193,6 +198,7 @@ impl<S> Standing<S> {
     }
 
     /// The last bound that was dropped because a solution refutes it: a solver was wrong.
+    #[doc(hidden)]
     pub fn refuted(&self) -> Option<&Bound> {
         self.refuted.as_ref()
     }
@@ -208,6 +214,7 @@ impl<S> Standing<S> {
     }
 
     /// Whether a statement leaves nothing to search for.
+    #[doc(hidden)]
     pub fn is_settled_by(&self, proven: &Proven) -> bool {
         match (proven.value(), self.objective()) {
             (Some(bound), Some(objective)) => self.precision.meets(objective, bound),

@@ -80,6 +80,7 @@ impl Kpuflp {
     }
 
     /// Whether renaming the labels leaves every cost as it is.
+    #[doc(hidden)]
     pub fn labels_are_alike(&self) -> bool {
         self.0.setup_costs.iter().flatten().all(|row| row.iter().all(|cost| *cost == row[0]))
     }
@@ -93,6 +94,7 @@ impl Kpuflp {
 
     /// One client for each distinct row of distances, with the weight of all that share it.
     /// Rows without weight are left out.
+    #[doc(hidden)]
     pub fn merged_clients(&self) -> Vec<(usize, Rational)> {
         let mut merged: Vec<(usize, Rational)> = Vec::new();
         let mut positions = HashMap::new();

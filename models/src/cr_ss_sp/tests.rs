@@ -28,7 +28,7 @@ fn edited(edits: &[(&str, &str, Value)]) -> Result<CrSsSp, InputError> {
 }
 
 fn judge(instance: &CrSsSp, plan: Value) -> Evaluation {
-    let plan: Plan = read_solution::<CrSsSp>(&plan.to_string()).unwrap();
+    let plan: Plan = read_solution::<CrSsSp>(&plan.to_string()).unwrap().unwrap();
     instance.evaluate(&plan, &Rational::ZERO)
 }
 

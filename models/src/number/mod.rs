@@ -41,11 +41,13 @@ impl Rational {
     }
 
     /// A finite float rounded to so many significant decimal digits.
+    #[doc(hidden)]
     pub fn from_digits(value: f64, digits: usize) -> Option<Self> {
         format!("{value:.*e}", digits.saturating_sub(1)).parse().ok()
     }
 
     /// The fraction with the least denominator within `slack` of a finite float.
+    #[doc(hidden)]
     pub fn simplest_near(value: f64, slack: f64) -> Option<Self> {
         let (value, slack) = (Self::from_f64(value)?, Self::from_f64(slack)?.abs());
         let nearest = value.round();
@@ -128,6 +130,7 @@ impl Rational {
     }
 
     /// The greatest number of which all `values` are whole multiples; `None` if all are 0.
+    #[doc(hidden)]
     pub fn common_unit<'a>(values: impl IntoIterator<Item = &'a Self>) -> Option<Self> {
         let (mut divisor, mut multiple) = (UBig::ZERO, UBig::ONE);
         for value in values.into_iter().filter(|value| !value.is_zero()) {

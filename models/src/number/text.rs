@@ -14,6 +14,7 @@ use crate::{InputError, limits};
 
 impl Rational {
     /// Reads a number of up to `digits` characters; [`FromStr`] allows [`limits::DIGITS`].
+    #[doc(hidden)]
     pub fn parse_with_limit(text: &str, digits: usize) -> Result<Self, InputError> {
         if let Ok(whole) = text.parse::<i64>() {
             return Ok(whole.into());

@@ -1,7 +1,5 @@
 //! Thousands of seeded changes to valid certificates. None may prove more than is true.
 
-mod common;
-
 use cdnopt_corpus::named;
 use cdnopt_models::random::{Random, seeded};
 use cdnopt_models::{Problem, Rational};
@@ -9,6 +7,8 @@ use cdnopt_solvers::{Backend, Method, ProofKind, methods};
 use cdnopt_verify::{ProofError, Proven, certificate};
 use rand::Rng;
 use rand::seq::IndexedRandom;
+
+use crate::common;
 
 const MUTANTS: usize = 400;
 

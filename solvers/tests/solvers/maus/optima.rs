@@ -15,8 +15,8 @@ use cdnopt_solvers::{Backend, Method, Options, ProofKind};
 use cdnopt_verify::Status;
 use cdnopt_verify::arguments::maus as pricing;
 
+use super::enumeration;
 use crate::common::*;
-use crate::enumeration;
 
 const BACKENDS: [Backend; 3] = [Backend::Auto, Backend::Cbc, Backend::Z3];
 
@@ -95,7 +95,7 @@ fn heuristics_are_feasible_and_no_better_than_the_optimum() {
 
 #[test]
 fn greedy_reaches_more_reflectors_than_the_source_can_feed() {
-    let instance = crate::rules::complete(1, &[3; 4], 9);
+    let instance = super::rules::complete(1, &[3; 4], 9);
     assert_eq!(utility_of(&GREEDY, &instance), 9.into());
 }
 
@@ -113,7 +113,7 @@ fn the_models_and_the_problem_agree_on_all_tiny_instances() {
 
 #[test]
 fn the_papers_model_decodes_on_small_networks() {
-    for instance in [crate::rules::complete(2, &[2], 2), crate::rules::complete(1, &[2, 1], 1)] {
+    for instance in [super::rules::complete(2, &[2], 2), super::rules::complete(1, &[2, 1], 1)] {
         let depths = instance.network().nodes() - 1;
         assert!(assert_points_decode(&instance, "paper", depths) > 1);
     }
@@ -132,9 +132,9 @@ fn solutions_of_larger_instances_encode() {
 #[test]
 fn no_point_feeds_a_stream_from_a_long_cycle() {
     // The source can start the stream at r0 or enter the ring, but not both.
-    let mut data = crate::rules::complete(1, &[1, 2, 1, 1], 2).data().clone();
+    let mut data = super::rules::complete(1, &[1, 2, 1, 1], 2).data().clone();
     let links = ["s r0", "r0 u0", "s r2", "r1 r2", "r2 r3", "r3 r1", "r1 u1"];
-    data.links = Some(links.map(crate::rules::link).into());
+    data.links = Some(links.map(super::rules::link).into());
     let instance = Maus::new(data).unwrap();
     assert!(assert_points_decode(&instance, "default", 2) > 1);
     assert_solutions_encode(&instance, enumeration::solutions(&instance));
@@ -167,7 +167,7 @@ fn a_network_that_lacks_a_tier_has_the_optimum_0() {
         |data| data.links = Some(Vec::new()),
     ];
     for empty in empty_tiers {
-        let mut data = crate::rules::complete(2, &[2, 2], 2).data().clone();
+        let mut data = super::rules::complete(2, &[2, 2], 2).data().clone();
         empty(&mut data);
         let instance = Maus::new(data).unwrap();
         for backend in BACKENDS {
@@ -207,6 +207,6 @@ fn no_price_proves_too_much() {
 
 #[test]
 fn pricing_settles_an_instance_in_which_only_capacity_is_short() {
-    let text = certify(&METHOD, &crate::rules::complete(2, &[2, 3], 9), ProofKind::Json);
+    let text = certify(&METHOD, &super::rules::complete(2, &[2, 3], 9), ProofKind::Json);
     assert!(text.contains(r#""price": 1"#), "{text}");
 }

@@ -9,8 +9,8 @@ use cdnopt_verify::arguments::cr_ss_sp::{Argument, Prices, Step, Test, check};
 use cdnopt_verify::{ProofError, Proven, certificate};
 use rand::Rng;
 
+use super::{linear, placements, queued, samples};
 use crate::common::*;
-use crate::{linear, placements, queued, samples};
 
 fn derive(instance: &CrSsSp, steps: &[Step]) -> Result<Proven, ProofError> {
     let text = serde_json::to_string(&Argument { steps: steps.to_vec() }).expect("it is JSON");

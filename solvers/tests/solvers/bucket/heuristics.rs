@@ -11,8 +11,8 @@ use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_solvers::Backend;
 use cdnopt_solvers::methods::bucket::METHOD;
 
+use super::{assert_close, at_q, generated};
 use crate::common::*;
-use crate::{assert_close, at_q, generated};
 
 fn run(heuristic: &Heuristic<Bucket>, instance: &Bucket, settings: Settings) -> Plans {
     let context = Context::new(1).with_settings(settings).with_optimizer(&METHOD);

@@ -14,8 +14,8 @@ use cdnopt_verify::arguments::bucket::{self as argument, Argument, Prices};
 use cdnopt_verify::{Assurance, ProofError, Proven, Status, certificate};
 use rand::Rng;
 
+use super::{assert_close, at_q, generated};
 use crate::common::*;
-use crate::{assert_close, at_q, generated};
 
 fn check(instance: &Bucket, argument: &Argument) -> Result<Proven, ProofError> {
     let text = serde_json::to_string(argument).expect("it is plain data");

@@ -7,8 +7,8 @@ use cdnopt_solvers::methods::bucket::{Holdings, METHOD, Move, Replan};
 use cdnopt_solvers::{Backend, Deadline};
 use cdnopt_verify::Status;
 
+use super::{Tiny, enumerable, generated};
 use crate::common::*;
-use crate::{Tiny, enumerable, generated};
 
 fn replan(old: &Bucket, plans: &Plans, new: &Bucket) -> Replan {
     let holdings = Holdings::new(old, plans, new).expect("the old plans are feasible");

@@ -12,8 +12,8 @@ use cdnopt_solvers::methods::bundle::METHOD;
 use cdnopt_solvers::{Backend, Method, Options, ProofKind};
 use cdnopt_verify::{Proven, Status, certificate};
 
+use super::{bundle, enumeration};
 use crate::common::*;
-use crate::{bundle, enumeration};
 
 pub(crate) struct Tiny;
 

@@ -8,7 +8,7 @@ use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::Backend;
 use cdnopt_solvers::methods::bundle::METHOD;
 
-use crate::bundle;
+use super::bundle;
 use crate::common::*;
 
 const READINGS: [Reading; 2] = [Reading::Printed, Reading::Corrected];

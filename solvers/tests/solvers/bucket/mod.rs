@@ -1,11 +1,10 @@
 //! `bucket` against its reference answers and against enumeration.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod heuristics;
 mod prices;
 mod replan;
 
+use crate::common::*;
 use cdnopt_corpus::generators::{self, Small, Within};
 use cdnopt_corpus::named;
 use cdnopt_models::bucket::{Allocation, Bucket, Plans};
@@ -14,7 +13,6 @@ use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_solvers::methods::bucket::METHOD;
 use cdnopt_solvers::{Backend, ProofKind};
-use common::*;
 
 /// Three servers and two movies, with every assumption lifted.
 #[derive(Debug)]

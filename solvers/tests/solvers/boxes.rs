@@ -1,7 +1,6 @@
 //! `kpuflp` and `rainbow` against their reference answers and against enumeration.
 
-mod common;
-
+use crate::common::*;
 use cdnopt_corpus::generators::{Anything, Small};
 use cdnopt_corpus::named;
 use cdnopt_heuristics::boxes as heuristics;
@@ -9,7 +8,6 @@ use cdnopt_models::boxes::{BoxProblem, Kpuflp, Labels, Rainbow};
 use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_solvers::methods::boxes::{KPUFLP, RAINBOW, method};
 use cdnopt_solvers::{Backend, Method, ProofKind};
-use common::*;
 
 /// Every labelling, closed boxes and unused labels included.
 fn labellings(instance: &impl BoxProblem) -> Vec<Labels> {

@@ -2,8 +2,8 @@ use cdnopt_models::cr_ss_sp::{CrSsSp, Plan, Split};
 use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_models::{Problem, Rational};
 
+use super::{linear, placements, queued, samples};
 use crate::common::*;
-use crate::{linear, placements, queued, samples};
 
 fn assert_maps(instance: &CrSsSp) -> usize {
     assert_solutions_encode(instance, placements(instance));

@@ -7,8 +7,8 @@ use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::Backend;
 use cdnopt_solvers::methods::cr_ss_sp::METHOD;
 
+use super::{generated, linear, queued, samples};
 use crate::common::*;
-use crate::{generated, linear, queued, samples};
 
 #[test]
 fn no_heuristic_is_invalid_or_beats_the_optimum() {

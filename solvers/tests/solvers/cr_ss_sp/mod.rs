@@ -1,8 +1,6 @@
 //! `cr-ss-sp` against its reference answers and against enumeration.
 
 mod arguments;
-#[path = "../common/mod.rs"]
-mod common;
 mod formulations;
 mod heuristics;
 mod optima;
@@ -40,7 +38,7 @@ fn generated(values: &[(&str, &str)], seed: u64) -> CrSsSp {
 fn placements(instance: &CrSsSp) -> Vec<Plan> {
     let segments = |bits: usize| (0..instance.segments()).filter(|j| bits >> j & 1 == 1).collect();
     let sizes = vec![1 << instance.segments(); instance.servers()];
-    common::tuples(&sizes)
+    crate::common::tuples(&sizes)
         .map(|all| Plan::nearest(all.into_iter().map(segments).collect()))
         .collect()
 }

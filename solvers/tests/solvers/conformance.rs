@@ -1,7 +1,5 @@
 //! One suite for every solver of linear models: CBC, Z3 and the prover.
 
-mod common;
-
 use std::time::Duration;
 
 use cdnopt_corpus::named;
@@ -13,6 +11,8 @@ use cdnopt_solvers::backend::{Cbc, Finish, ModelSolver, Request, Z3};
 use cdnopt_solvers::{Deadline, prover};
 use cdnopt_verify::vipr;
 use rand::Rng;
+
+use crate::common;
 
 const BACKENDS: [&dyn ModelSolver; 2] = [&Cbc, &Z3];
 

@@ -1,9 +1,8 @@
 //! `merging` against its reference answers, enumeration and simulation.
 
-mod common;
-
 use std::time::Duration;
 
+use crate::common::*;
 use cdnopt_corpus::generators::{Small, merging::GENERATOR};
 use cdnopt_corpus::named;
 use cdnopt_heuristics::merging as heuristics;
@@ -15,7 +14,6 @@ use cdnopt_models::{Precision, Problem, Rational};
 use cdnopt_solvers::methods::merging::METHOD;
 use cdnopt_solvers::{Backend, Options};
 use cdnopt_verify::{Assurance, Status};
-use common::*;
 use rand::Rng;
 
 /// Every choice of levels, ordered or not, with the best windows and prefixes.

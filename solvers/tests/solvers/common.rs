@@ -1,7 +1,5 @@
 //! What every problem's tests hold it to.
 
-#![allow(dead_code, reason = "each test binary uses its own part")]
-
 use cdnopt_corpus::named;
 use cdnopt_heuristics::{Context, Failure, Heuristic};
 use cdnopt_models::linear::Model;

@@ -3,7 +3,7 @@
 use cdnopt_models::bundle::{Bundle, Relay, Trees, to_dot};
 use cdnopt_models::{Document, Problem, Rational};
 
-use crate::bundle;
+use super::bundle;
 
 fn trees(channels: &[&[(usize, Option<usize>, u64)]]) -> Trees {
     let relay = |&(reflector, parent, edge_servers): &_| Relay { reflector, parent, edge_servers };

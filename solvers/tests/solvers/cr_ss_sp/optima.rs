@@ -7,8 +7,8 @@ use cdnopt_solvers::{Backend, Method, Options, ProofKind, SolveError};
 use cdnopt_verify::{Assurance, Status};
 use serde_json::json;
 
+use super::{generated, linear, placements, queued, samples};
 use crate::common::*;
-use crate::{generated, linear, placements, queued, samples};
 
 /// The method without its first solution, so that it has to find the optimum itself.
 const COLD: Method<CrSsSp> = METHOD.with_start(|_| Ok(()));

@@ -1,8 +1,5 @@
 //! `bundle` against its reference answers, enumeration and `maus`.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod enumeration;
 mod heuristics;
 mod optima;
