@@ -37,6 +37,16 @@ impl Sketch {
         };
         let named = || self.numbers.iter().filter(|(key, _)| key.0 == name);
         let (key, choice) = named().choose(random)?;
+        if random.random_bool(0.08) {
+            // Wide ties are where heuristics break, and single changes seldom build one.
+            let (value, share) = (choice.value, if random.random() { 1.0 } else { 0.5 });
+            let tied = self
+                .numbers
+                .iter_mut()
+                .filter(|(key, _)| key.0 == name && random.random_bool(share));
+            tied.for_each(|(_, other)| other.value = value.clamp(other.least, other.most));
+            return Some(());
+        }
         let value = match random.random_range(0..7) {
             0 => choice.value.saturating_add(1),
             1 => choice.value.saturating_sub(1),
