@@ -3,7 +3,7 @@
 mod common;
 
 use cdnopt_corpus::named;
-use common::{Desk, shared, word};
+use common::{Desk, project, shared, word};
 use serde_json::{Value, json};
 
 const PROBLEMS: [&str; 7] =
@@ -186,6 +186,25 @@ fn costs_that_floats_cannot_tell_apart_never_give_a_wrong_optimum() {
         );
     }
     assert_eq!(desk.json("solve i.json --backend cbc")["status"], "feasible");
+}
+
+#[test]
+fn cbc_is_asked_again_when_it_hands_back_a_stale_point() {
+    let instance = word(&project("tests/instances/stale-point.json"));
+    let result = Desk::new().json(&format!("solve {instance} --backend cbc"));
+    assert_eq!(
+        (&result["status"], &result["objective_exact"]),
+        (&json!("optimal"), &json!("85/9"))
+    );
+}
+
+#[test]
+fn exact_arithmetic_settles_what_floating_point_cannot() {
+    let (desk, instance) = (Desk::new(), word(&project("tests/instances/wide-magnitudes.json")));
+    let [auto, z3] =
+        ["auto", "z3"].map(|name| desk.json(&format!("solve {instance} --backend {name}")));
+    assert_eq!(auto["status"], "optimal");
+    assert!(is_near(number(&auto["objective"]), number(&z3["objective"])));
 }
 
 #[test]

@@ -78,6 +78,7 @@ impl Options {
 
     /// Asks for no certificate.
     #[must_use]
+    #[doc(hidden)]
     pub fn without_proof(self) -> Self {
         Self { proof: None, ..self }
     }

@@ -15,7 +15,7 @@ const QUICK_NODES: usize = 200;
 
 impl<P: Problem> Search<'_, P> {
     /// Solves the linear model on the backend that was asked for. The automatic one has the
-    /// prover take over wherever CBC's word is not enough.
+    /// prover take over wherever CBC's word is not enough, and Z3 where floating point is not.
     pub fn solve_model(&mut self) -> Result<(), SolveError> {
         let mut formulation =
             Formulation::of(self.instance(), self.options.formulation.as_deref())?;
@@ -41,8 +41,14 @@ impl<P: Problem> Search<'_, P> {
         if !self.should_stop() {
             self.run_backend(&Cbc, &formulation)?;
         }
-        if !self.should_stop() && !formulation.is_relaxed() {
+        if formulation.is_relaxed() {
+            return Ok(());
+        }
+        if !self.should_stop() {
             self.run_prover(&formulation, usize::MAX)?;
+        }
+        if !self.should_stop() && entries <= SMALL_MODEL {
+            self.run_backend(&Z3, &formulation)?;
         }
         Ok(())
     }
@@ -112,8 +118,9 @@ impl<P: Problem> Search<'_, P> {
             _ => cautious.max(Rational::ZERO),
         };
         self.record(Proven::Bound(bound), assurance);
-        if report.finish == Finish::Optimal && !report.tells_costs_apart && !self.is_settled() {
-            self.note("the costs differ by less than floating point can tell apart");
+        let is_last_word = self.backend() != Backend::Auto && !self.is_settled();
+        if report.finish == Finish::Optimal && is_last_word {
+            self.note("floating point cannot settle this instance; try the backend auto or z3");
         }
     }
 
@@ -139,7 +146,7 @@ impl<P: Problem> Search<'_, P> {
             return Ok(());
         }
         if proof.was_cut_short() {
-            self.note("the time limit stopped the proof");
+            self.note("the proof was stopped in time to check it within the limit");
         }
         self.stage("checking the proof");
         let proven = vipr::check_model(model, proof.reader()?)

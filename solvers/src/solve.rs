@@ -1,7 +1,7 @@
 //! The order of the steps of a solve.
 
 use cdnopt_models::{Formulation, InputError, Precision, Problem};
-use cdnopt_verify::Status;
+use cdnopt_verify::Assurance;
 
 use crate::{Backend, Event, Method, Options, Outcome, ProofKind, Search, SolveError};
 
@@ -97,11 +97,17 @@ fn explain_weak_proof<P: Problem>(search: &mut Search<'_, P>) {
         return;
     }
     let why = if search.deadline().has_passed() { "ran out of time" } else { "fell short" };
-    let settled = matches!(search.standing().status(), Status::Optimal | Status::Infeasible);
-    let assurance = if settled { ", so the result keeps its weaker assurance" } else { "" };
-    let proved = match &search.certificate {
-        Some(held) => format!("the certificate proves only {}", held.proves()),
-        None => "there is no certificate".into(),
+    let is_weaker = search.standing().assurance().is_some_and(|held| held < Assurance::Certificate);
+    let assurance = if is_weaker { ", so the result keeps its weaker assurance" } else { "" };
+    let proved = match (&search.certificate, search.standing().objective()) {
+        (None, _) => "there is no certificate".into(),
+        (Some(held), objective) => match held.proves().value().zip(objective) {
+            Some((bound, objective)) => {
+                let shortfall = (objective - bound).abs().to_f64();
+                format!("the certificate's bound is {shortfall:.2e} from the objective")
+            }
+            None => format!("the certificate proves only {}", held.proves()),
+        },
     };
     search.note(format!("the proof {why}{assurance}; {proved}"));
 }

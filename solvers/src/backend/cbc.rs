@@ -49,14 +49,19 @@ impl ModelSolver for Cbc {
 
         // With no incumbent, the values are those of some relaxation.
         let has_point = !raw.is_proven_infeasible() && raw.obj_value().abs() < MISSING;
-        // When the start cuts off the root, CBC reports its value with the relaxation's point.
-        let is_best = |start: &&[Rational]| {
-            let value = (model.value_at(start) * &floats.cost_scale).to_f64();
-            has_point && value <= raw.obj_value() + 1e-7 + 1e-12 * value.abs()
+        // After a start, the point that CBC hands back need not be the one whose value it reports.
+        let is_reported = |point: &Vec<Rational>| {
+            let value = (model.value_at(point) * &floats.cost_scale).to_f64();
+            has_point && value <= raw.obj_value() + 1e-6 + 1e-9 * value.abs()
         };
-        let start = request.start.filter(is_best).map(<[Rational]>::to_vec);
-        let point =
-            has_point.then(|| rational_point(model, raw.col_solution())).flatten().or(start);
+        let point = has_point.then(|| rational_point(model, raw.col_solution())).flatten();
+        let point = match request.start.map(<[Rational]>::to_vec) {
+            Some(start) if is_reported(&start) => point.filter(is_reported).or(Some(start)),
+            Some(_) if has_point && !point.as_ref().is_some_and(is_reported) => {
+                return self.solve(model, &Request { start: None, ..*request }, found);
+            }
+            _ => point,
+        };
         if let Some(point) = &point {
             found(point);
         }
