@@ -57,6 +57,16 @@ impl Floats {
         lp
     }
 
+    /// Whether a point satisfies the rows as closely as a floating-point solver's would.
+    pub(crate) fn nearly_admit(&self, point: &[Rational]) -> bool {
+        let values: Vec<f64> = point.iter().map(Rational::to_f64).collect();
+        self.rows.iter().all(|row| {
+            let terms = row.entries.iter().map(|&(column, factor)| factor * values[column]);
+            let slack = 1e-6 * (1.0 + terms.clone().map(f64::abs).sum::<f64>());
+            (row.lower - slack..=row.upper + slack).contains(&terms.sum())
+        })
+    }
+
     /// The exact objective that a float one stands for.
     pub(crate) fn unscale(&self, value: f64) -> Option<Rational> {
         Some(Rational::from_f64(value)? / &self.cost_scale)

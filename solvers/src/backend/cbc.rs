@@ -52,7 +52,9 @@ impl ModelSolver for Cbc {
         // After a start, the point that CBC hands back need not be the one whose value it reports.
         let is_reported = |point: &Vec<Rational>| {
             let value = (model.value_at(point) * &floats.cost_scale).to_f64();
-            has_point && value <= raw.obj_value() + 1e-6 + 1e-9 * value.abs()
+            has_point
+                && value <= raw.obj_value() + 1e-6 + 1e-9 * value.abs()
+                && floats.nearly_admit(point)
         };
         let point = has_point.then(|| rational_point(model, raw.col_solution())).flatten();
         let point = match request.start.map(<[Rational]>::to_vec) {
