@@ -97,6 +97,9 @@ impl Format {
     }
 }
 
+/// So many bytes of a file are looked at for the marks of a format.
+const HEAD: usize = 8 << 20;
+
 fn recognise(text: &str) -> Result<Format, InputError> {
     let start = text.trim_start();
     if start.is_empty() {
@@ -107,18 +110,21 @@ fn recognise(text: &str) -> Result<Format, InputError> {
         let is_network = root.field("problem")?.is_none() && root.field("nodes")?.is_some();
         return Ok(if is_network { Format::NodeLink } else { Format::Json });
     }
-    if let Some(format) = dimacs_kind(text) {
+    // The start tells these formats apart, and a huge line is then refused without being split.
+    let head =
+        &text[..(0..=HEAD.min(text.len())).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)];
+    if let Some(format) = dimacs_kind(head) {
         return Ok(format);
     }
     Ok(if start.starts_with('<') {
         Format::GraphMl
     } else if scan::starts_with(start, "topology:") {
         Format::Brite
-    } else if gml::resembles(text) {
+    } else if gml::resembles(head) {
         Format::Gml
-    } else if rocketfuel::resembles(text) {
+    } else if rocketfuel::resembles(head) {
         Format::Rocketfuel
-    } else if facility::or_library::resembles(text) {
+    } else if facility::or_library::resembles(head) {
         Format::OrLibrary
     } else if edge_list::resembles(&Table::new(text)?) {
         Format::EdgeList
