@@ -8,8 +8,7 @@ use cdnopt_heuristics::{Context, Failure};
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, Problem, Rational, Violations};
 use cdnopt_solvers::{Options, Outcome};
-use cdnopt_verify::audit::Ratio;
-use cdnopt_verify::{ProofError, Proven, Status, Verified, certificate};
+use cdnopt_verify::{ProofError, Proven, Ratio, Status, Verified, certificate};
 
 use crate::{Builtin, Error};
 

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use cdnopt_models::Rational;
 use cdnopt_models::sketch::Scope;
 use cdnopt_solvers::Options;
-use cdnopt_verify::audit::{self, Attempt, Contestant, Trial, Verdict};
-use cdnopt_verify::hunt::{self, Plan};
+use cdnopt_study::hunt::{self, Plan};
+use cdnopt_verify::trial::{self, Attempt, Contestant, Trial, Verdict};
 
 use crate::{Builtin, Error, api};
 
@@ -125,6 +125,6 @@ impl Hunt {
             Contestant { name: "closure", attempt: &attempt, stderr: "", seconds, claim };
         let mut standing =
             api::solve(instance, &Options::new().with_time_limit(SOLVE_TIME))?.standing;
-        Ok(audit::judge(instance, &mut standing, &[contestant], &api::tolerance()).pop())
+        Ok(trial::judge(instance, &mut standing, &[contestant], &api::tolerance()).pop())
     }
 }

@@ -22,10 +22,6 @@
 //! This crate is the stable interface. The `cdnopt-*` crates behind it are not.
 
 mod api;
-mod audit;
-mod code;
-mod error;
-mod files;
 mod hunt;
 mod process;
 mod registry;
@@ -40,9 +36,9 @@ pub use cdnopt_models::settings::Settings;
 pub use cdnopt_models::sketch::Scope;
 pub use cdnopt_models::{Document, InputError, Problem, Rational, Sense, Violation, Violations};
 pub use cdnopt_solvers::{Backend, Certificate, Options, Outcome, ProofKind};
-pub use cdnopt_verify::audit::Verdict;
+pub use cdnopt_study::Error;
+pub use cdnopt_verify::trial::Verdict;
 pub use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, Status, Verified};
-pub use error::Error;
 pub use hunt::{Findings, Hunt};
 pub use registry::Builtin;
 

@@ -1,7 +1,7 @@
 //! The list of problems. Every command works for each problem on it.
 
-use cdnopt_corpus::generators::{self, Generator};
-use cdnopt_heuristics::{self as heuristics, Heuristic};
+use cdnopt_corpus::generators;
+use cdnopt_heuristics as heuristics;
 use cdnopt_models::boxes::{Kpuflp, Rainbow};
 use cdnopt_models::bucket::Bucket;
 use cdnopt_models::bundle::{self, Bundle};
@@ -9,40 +9,8 @@ use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_models::maus::{self, Maus};
 use cdnopt_models::merging::Merging;
 use cdnopt_models::{InputError, Problem, validate};
-use cdnopt_solvers::{Method, methods};
-
-/// Draws a solution in Graphviz's language.
-type Drawing<P> = fn(&P, &<P as Problem>::Solution) -> String;
-
-/// What a problem has besides its model. `Kit::new(Method::plain(), &[], Generator::small())`
-/// serves any problem.
-pub struct Kit<P: Problem> {
-    pub(crate) method: Method<P>,
-    pub(crate) heuristics: &'static [Heuristic<P>],
-    pub(crate) generator: Generator<P>,
-    pub(crate) drawing: Option<Drawing<P>>,
-}
-
-impl<P: Problem> Kit<P> {
-    const fn new(
-        method: Method<P>,
-        heuristics: &'static [Heuristic<P>],
-        generator: Generator<P>,
-    ) -> Self {
-        Self { method, heuristics, generator, drawing: None }
-    }
-
-    const fn with_drawing(self, drawing: Drawing<P>) -> Self {
-        Self { drawing: Some(drawing), ..self }
-    }
-
-    pub(crate) fn heuristic(&self, name: &str) -> Result<&'static Heuristic<P>, InputError> {
-        self.heuristics.iter().find(|heuristic| heuristic.name == name).ok_or_else(|| {
-            let known = self.heuristics.iter().map(|heuristic| heuristic.name);
-            InputError::new(validate::unknown(&format!("`{}` heuristic", P::NAME), name, known))
-        })
-    }
-}
+use cdnopt_solvers::methods;
+use cdnopt_study::Kit;
 
 /// One of cdnopt's problems, with its solver, heuristics and generator. It cannot be implemented
 /// outside this crate.

@@ -89,6 +89,12 @@ impl Options {
         Self { threshold: Some(threshold), ..self }
     }
 
+    /// The kind of certificate that is asked for.
+    #[doc(hidden)]
+    pub fn proof(&self) -> Option<ProofKind> {
+        self.proof
+    }
+
     /// The time limit.
     pub fn time_limit(&self) -> Option<Duration> {
         self.time_limit

@@ -6,7 +6,9 @@ use std::thread;
 use std::time::Duration;
 
 use cdnopt_models::Document;
-use cdnopt_verify::audit::{Record, Summary};
+use cdnopt_study::audit::{Cache, Examiner, Identity, Rules, Shard, Study, failure_path};
+use cdnopt_study::audit::{Record, Summary};
+use cdnopt_study::files;
 
 use super::entrants::EntrantFlags;
 use super::flags::{self, BackendName};
@@ -15,9 +17,8 @@ use super::output::{self, Output};
 use super::progress::Meter;
 use super::sources::{SourceFlags, Sources};
 use super::{Ending, audit_result};
-use crate::audit::{Cache, Examiner, Identity, Rules, Shard, Study, failure_path};
-use crate::error::Error;
-use crate::files;
+use crate::Error;
+use crate::process::Processes;
 use crate::registry::Builtin;
 
 const TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -146,11 +147,13 @@ fn examine_all(
         for _ in 0..jobs.min(indices.len()) {
             let (sender, next, cache) = (sender.clone(), &next, cache.as_ref());
             scope.spawn(move || {
-                let mut examiner = Examiner::new(rules, cache);
+                let mut host = Processes::default();
                 while let Some(&index) = indices.get(next.fetch_add(1, Ordering::Relaxed)) {
                     let result = sources.get(index).and_then(|(file, seed)| {
                         let record = file.dispatch(Examine {
-                            examiner: &mut examiner,
+                            rules,
+                            cache,
+                            host: &mut host,
                             place: (index, &file.name, seed),
                         })?;
                         Ok((record, file.text))
@@ -168,18 +171,22 @@ fn examine_all(
     })
 }
 
-struct Examine<'a, 'r> {
-    examiner: &'a mut Examiner<'r>,
+struct Examine<'a> {
+    rules: &'a Rules,
+    cache: Option<&'a Cache>,
+    host: &'a mut Processes,
     /// The instance's index, name and seed.
     place: (usize, &'a str, u64),
 }
 
-impl OnInstance for Examine<'_, '_> {
+impl OnInstance for Examine<'_> {
     type Output = Record;
 
     fn run<P: Builtin>(self, document: Document<P>) -> Result<Record, Error> {
         let (_, name, seed) = self.place;
-        let examination = self.examiner.examine(&document, seed).map_err(|error| match error {
+        let Self { rules, cache, host, .. } = self;
+        let mut examiner = Examiner { kit: &P::KIT, rules, cache, host };
+        let examination = examiner.examine(&document, seed).map_err(|error| match error {
             Error::Input(error) => error.in_file(name).into(),
             other => other,
         })?;

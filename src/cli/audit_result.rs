@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
-use cdnopt_verify::audit::{RatioRange, Record, Response, Row, Summary, Verdict};
+use cdnopt_study::audit::{Entrant, Rules, failure_path};
+use cdnopt_study::audit::{Record, Row, Summary};
+use cdnopt_verify::RatioRange;
+use cdnopt_verify::trial::{Response, Verdict};
 use serde::Serialize;
 
 use super::output::{self, Output};
 use super::table::{Table, printable};
 use super::{Ending, entrants};
-use crate::audit::{Entrant, Rules, failure_path};
-use crate::error::Error;
+use crate::Error;
 
 /// So many of the solvers' notes are printed; the records have them all.
 const NOTES_SHOWN: usize = 10;

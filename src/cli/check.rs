@@ -9,7 +9,7 @@ use super::load::{self, InstanceArg, OnInstance};
 use super::output::Output;
 use super::result::{Fields, approximate};
 use super::{Ending, flags};
-use crate::error::Error;
+use crate::Error;
 use crate::registry::Builtin;
 
 /// Check a solution, and a proof, in exact arithmetic

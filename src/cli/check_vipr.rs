@@ -8,7 +8,7 @@ use cdnopt_verify::vipr::{self, Conclusion};
 use super::Ending;
 use super::output::Output;
 use super::result::Fields;
-use crate::error::Error;
+use crate::Error;
 
 /// Check any VIPR 1.0 certificate, on its own terms
 #[derive(clap::Args)]

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Ending;
 use super::output::{self, Output};
 use super::progress::Meter;
-use crate::error::Error;
+use crate::Error;
 
 /// Test every theorem, lemma and guarantee of the five papers against the ledger
 #[derive(clap::Args)]

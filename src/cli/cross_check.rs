@@ -5,10 +5,10 @@ use std::thread;
 
 use cdnopt_models::{Document, Problem};
 use cdnopt_solvers::{Backend, Options};
+use cdnopt_study::files;
 use cdnopt_verify::{Standing, Status};
 
-use crate::error::Error;
-use crate::files;
+use crate::Error;
 use crate::process::{Solved, Worker};
 
 /// Solves with both backends at once, and joins what they found.

@@ -6,10 +6,10 @@ use std::time::Duration;
 use cdnopt_models::settings::Parameter;
 use cdnopt_models::{InputError, Rational, Sense, validate};
 use cdnopt_solvers::Backend;
+use cdnopt_study::audit::{Entrant, Rules};
 
 use super::flags::{self, Heuristics, ParameterFlags};
-use crate::audit::{Entrant, Rules};
-use crate::error::Error;
+use crate::Error;
 use crate::registry::{self, Builtin, Task};
 
 const COMMAND_TIME_LIMIT: Duration = Duration::from_secs(10);

@@ -3,7 +3,7 @@ use cdnopt_models::{Document, Formulation};
 
 use super::load::{InstanceArg, OnInstance};
 use super::{Ending, output};
-use crate::error::Error;
+use crate::Error;
 use crate::registry::Builtin;
 
 /// Print an instance's linear model for another solver

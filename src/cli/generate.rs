@@ -7,7 +7,7 @@ use cdnopt_models::{Document, InputError};
 use super::flags::{self, Generators, ParameterFlags};
 use super::load::FormatFlag;
 use super::{Ending, output};
-use crate::error::Error;
+use crate::Error;
 use crate::registry::{self, Builtin, Task};
 
 /// Print a random instance

@@ -4,17 +4,18 @@ use std::time::Duration;
 
 use cdnopt_models::sketch::Scope;
 use cdnopt_models::{Document, Precision, json};
-use cdnopt_verify::audit::{Attempt, Response, Verdict};
-use cdnopt_verify::hunt::{Findings, Plan, hunt};
+use cdnopt_study::audit::{Examination, Examiner, Rules};
+use cdnopt_study::files;
+use cdnopt_study::hunt::{Findings, Plan, hunt};
+use cdnopt_verify::trial::{Attempt, Response, Verdict};
 
 use super::entrants::{self, EntrantFlags};
 use super::output::{self, Output};
 use super::progress::Meter;
 use super::result::Fields;
 use super::{Ending, flags};
-use crate::audit::{Examination, Examiner, Rules};
-use crate::error::Error;
-use crate::files;
+use crate::Error;
+use crate::process::Processes;
 use crate::registry::{self, Builtin, Task};
 
 /// The time for the optimum of one small instance, and for the proof of the last.
@@ -171,8 +172,8 @@ impl Hunt<'_> {
         let plan =
             Plan::new().with_scope(scope.scope()).with_seed(*seed).with_time_limit(*time_limit);
         let plan = plan.with_count(count.map_or(usize::MAX, |count| count as usize));
-        let (mut examiner, mut meter, mut tried) =
-            (Examiner::new(self.rules, None), Meter::spinner(), 0);
+        let (host, mut meter, mut tried) = (&mut Processes::default(), Meter::spinner(), 0);
+        let mut examiner = Examiner { kit: &P::KIT, rules: self.rules, cache: None, host };
         hunt(&plan, &mut |instance: &P| {
             tried += 1;
             meter.say(format!("{tried} instances"));
@@ -184,7 +185,9 @@ impl Hunt<'_> {
     fn prove<P: Builtin>(&self, document: &Document<P>) -> Result<Examination<P::Solution>, Error> {
         let certify = document.instance.precision() != Precision::Numeric;
         let rules = Rules { certify, time_limit: PROOF_TIME, ..self.rules.clone() };
-        let proof = Examiner::new(&rules, None).examine(document, self.args.seed)?;
+        let host = &mut Processes::default();
+        let proof = Examiner { kit: &P::KIT, rules: &rules, cache: None, host }
+            .examine(document, self.args.seed)?;
         output::warn(proof.standing.notes());
         Ok(proof)
     }

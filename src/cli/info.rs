@@ -9,7 +9,7 @@ use super::Ending;
 use super::load::{self, FormatFlag, InstanceFile, OnInstance};
 use super::output::{self, Output};
 use super::result::Fields;
-use crate::error::Error;
+use crate::Error;
 use crate::registry::Builtin;
 
 /// Describe a topology, an instance or a CNF formula

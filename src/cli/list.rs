@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::output::Output;
 use super::table::{self, Table};
 use super::{Ending, flags};
-use crate::error::Error;
+use crate::Error;
 use crate::registry::{self, Builtin, Task};
 
 /// List the problems and their heuristics, or all about one problem

@@ -9,7 +9,7 @@ use cdnopt_models::{Document, InputError, problem_name};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::output;
-use crate::error::Error;
+use crate::Error;
 use crate::registry::{self, Builtin, Task};
 
 /// Reads a file, or standard input for `-`, and prints its warnings.

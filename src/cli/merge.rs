@@ -2,12 +2,12 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cdnopt_verify::audit::{Record, Summary};
+use cdnopt_study::audit::{Identity, Shard, Study, failure_path};
+use cdnopt_study::audit::{Record, Summary};
 
 use super::output::Output;
 use super::{Ending, audit, audit_result};
-use crate::audit::{Identity, Shard, Study, failure_path};
-use crate::error::Error;
+use crate::Error;
 
 /// Join the shards of an audit into the result of one run
 #[derive(clap::Args)]

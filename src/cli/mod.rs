@@ -33,8 +33,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::Error;
-use crate::process::{cleanup, server};
+use crate::Error;
+use crate::process::{server, signals};
 use output::Output;
 
 /// Exact optima, checked proofs and counterexamples for video CDN heuristics
@@ -139,7 +139,7 @@ pub fn main() -> ExitCode {
         server::serve().map(|()| Ending::Done).map_err(system)
     } else {
         let Cli { json, command } = Cli::parse();
-        cleanup::on_signals().map_err(system).and_then(|()| command.run(Output::new(json)))
+        signals::clean_up_on_any().map_err(system).and_then(|()| command.run(Output::new(json)))
     };
     if let Err(error) = &ending {
         output::diagnostic("error", error);
@@ -148,7 +148,7 @@ pub fn main() -> ExitCode {
         Ok(Ending::Done) => 0,
         Ok(Ending::Negative) | Err(Error::Infeasible(_)) => 1,
         Err(Error::Input(_)) => 2,
-        Err(Error::Failed(_)) => 3,
+        Err(_) => 3,
     })
 }
 

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::table::{self, Table};
-use crate::error::Error;
+use crate::Error;
 
 /// The form in which the user wants results.
 #[derive(Clone, Copy)]

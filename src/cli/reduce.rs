@@ -15,7 +15,7 @@ use super::load::{self, FormatFlag};
 use super::output::{self, Output};
 use super::progress::Meter;
 use super::result::Fields;
-use crate::error::Error;
+use crate::Error;
 use crate::process::Worker;
 
 /// Map a hard problem to an instance with a threshold, or decide it that way

@@ -11,7 +11,7 @@ use super::output::{self, Output};
 use super::progress::Meter;
 use super::result::{Fields, approximate};
 use super::{Ending, flags};
-use crate::error::Error;
+use crate::Error;
 use crate::process::Worker;
 
 /// Solve a changed `bucket` instance, and list what each server fetches and drops

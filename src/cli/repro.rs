@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use cdnopt_models::InputError;
 use cdnopt_paper_repro::experiments::{self, Experiment, Figures, Reproduction, Size};
 use cdnopt_paper_repro::report;
+use cdnopt_study::files;
 use serde_json::json;
 
 use super::Ending;
@@ -10,8 +11,7 @@ use super::load::FormatFlag;
 use super::output::{self, Output};
 use super::progress::Meter;
 use super::table::Table;
-use crate::error::Error;
-use crate::files;
+use crate::Error;
 
 /// Rerun the papers' experiments, and score what their texts state
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use super::flags::{self, Heuristics, ParameterFlags};
 use super::load::{InstanceArg, OnInstance};
 use super::output::Output;
 use super::result::Fields;
-use crate::error::Error;
+use crate::Error;
 use crate::process::Worker;
 use crate::registry::Builtin;
 

@@ -2,7 +2,7 @@ use cdnopt_models::{instance_schema, json, solution_schema};
 use serde_json::Value;
 
 use super::{Ending, flags, output};
-use crate::error::Error;
+use crate::Error;
 use crate::registry::{self, Builtin, Task};
 
 /// Print the JSON Schemas of a problem's instance and solution

@@ -4,7 +4,7 @@ use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_models::settings::{Parameter, Settings};
 use cdnopt_models::{InputError, Problem, read_solution};
 use cdnopt_paper_repro::simulator::{self, Config, Distribution, Policy, Summary};
-use cdnopt_verify::statistics::Estimate;
+use cdnopt_study::statistics::Estimate;
 use clap::{Arg, ArgMatches, Command};
 use serde_json::json;
 
@@ -12,7 +12,7 @@ use super::Ending;
 use super::load::{self, InstanceFile};
 use super::output::Output;
 use super::table::Table;
-use crate::error::Error;
+use crate::Error;
 
 /// Simulate requests, waiting and replacement on a cr-ss-sp instance
 #[derive(clap::Args)]

@@ -3,6 +3,7 @@ use std::time::{Duration, Instant};
 
 use cdnopt_models::{Document, Rational};
 use cdnopt_solvers::{Options, ProofKind};
+use cdnopt_study::files::Draft;
 
 use super::flags::{self, BackendName};
 use super::load::{InstanceArg, OnInstance};
@@ -10,8 +11,7 @@ use super::output::{self, Output};
 use super::progress::Meter;
 use super::result::Fields;
 use super::{Ending, cross_check};
-use crate::error::Error;
-use crate::files::Draft;
+use crate::Error;
 use crate::process::Worker;
 use crate::registry::Builtin;
 

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use cdnopt_corpus::topology::Topology;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, InputError};
+use cdnopt_study::audit::digest;
 use serde_json::{Map, Value, json};
 
 use super::flags::{self, Generators, ParameterFlags};
 use super::generate::Generate;
 use super::load::{self, FormatFlag, InstanceFile, OnInstance};
-use crate::audit::digest;
-use crate::error::Error;
+use crate::Error;
 use crate::registry::{self, Builtin};
 
 const DEFAULT_COUNT: u32 = 20;

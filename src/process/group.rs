@@ -4,19 +4,18 @@ use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus};
 
+use cdnopt_study::leftovers::{self, Leftover};
 use rustix::process::{Pid, Signal, kill_process_group};
-
-use super::cleanup::{self, Leftover};
 
 /// A child in a process group of its own, which is killed when this is dropped or on Ctrl-C.
 pub(super) struct Group {
     pub(super) child: Child,
-    on_interrupt: Option<cleanup::Guard>,
+    on_interrupt: Option<leftovers::Guard>,
 }
 
 impl Group {
     pub(super) fn spawn(command: &mut Command) -> io::Result<Self> {
-        let (child, guard) = cleanup::create(|| {
+        let (child, guard) = leftovers::create(|| {
             let child = command.process_group(0).spawn()?;
             let group = Leftover::ProcessGroup(Pid::from_child(&child));
             Ok((child, group))

@@ -16,7 +16,7 @@ use serde_json::value::RawValue;
 
 pub(crate) use super::protocol::SUBCOMMAND;
 use super::protocol::{Job, Reply, Request};
-use crate::error::Error;
+use crate::Error;
 use crate::registry::{self, Builtin, Task};
 
 pub(crate) fn serve() -> io::Result<()> {

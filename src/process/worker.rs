@@ -17,7 +17,7 @@ use serde_json::value::RawValue;
 use super::group::Group;
 use super::protocol::{Job, Reply, Request, SUBCOMMAND};
 use super::server::raw;
-use crate::error::Error;
+use crate::Error;
 
 /// The state of a solve, for a progress display. Its figures have not been checked here.
 #[derive(Default)]

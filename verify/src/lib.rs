@@ -4,17 +4,16 @@
 //! what may be called optimal. All of it is exact arithmetic, and none of it links a solver.
 
 mod error;
+mod ratio;
 mod solution;
 mod standing;
 
 pub mod arguments;
-pub mod audit;
 pub mod certificate;
-pub mod claims;
-pub mod hunt;
-pub mod statistics;
+pub mod trial;
 pub mod vipr;
 
 pub use error::ProofError;
+pub use ratio::{Ratio, RatioRange};
 pub use solution::{Verified, check};
 pub use standing::{Assurance, Bound, Proven, Standing, Status};

@@ -2,7 +2,7 @@
 
 use cdnopt_models::boxes::{Kpuflp, KpuflpData, Labels};
 use cdnopt_models::{Problem, Rational};
-use cdnopt_verify::audit::{Attempt, Contestant, Verdict, judge};
+use cdnopt_verify::trial::{Attempt, Contestant, Verdict, judge};
 use cdnopt_verify::{Assurance, Bound, Proven, Standing, Status, check};
 
 /// Opening just box i costs 10 · (i + 1).

@@ -8,13 +8,13 @@ use cdnopt_models::sketch::Scope;
 use cdnopt_reductions::{Domatic, DomaticToRainbow, Graph, Question, Reduction};
 use cdnopt_solvers::methods::boxes::method;
 use cdnopt_solvers::{Options, Outcome};
+use cdnopt_study::hunt::{Plan, hunt};
 use cdnopt_verify::Status;
-use cdnopt_verify::audit::{Attempt, Contestant, judge};
-use cdnopt_verify::claims::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
-use cdnopt_verify::claims::{Claim, Failure, Finding, Trial, exhaust, sample};
-use cdnopt_verify::hunt::{Plan, hunt};
+use cdnopt_verify::trial::{Attempt, Contestant, judge};
 
 use super::symbolic::{Implication, prove};
+use crate::claims::testing::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
+use crate::claims::testing::{Claim, Failure, Finding, Trial, exhaust, sample};
 
 const METRIC: &str = "k ≥ 2, metric distances, no set-up costs";
 

@@ -1,10 +1,10 @@
 //! Running the claims, and the page that records them.
 
-use cdnopt_verify::claims::{ClaimStatus, Finding};
 use rayon::prelude::*;
 use serde::Serialize;
 
 use super::PAPERS;
+use crate::claims::testing::{ClaimStatus, Finding};
 
 /// A claim, and what its test found.
 #[derive(Clone, Debug, Serialize)]

@@ -7,9 +7,9 @@ use cdnopt_models::merging::{Merging, MergingData, Placement, Scheme};
 use cdnopt_models::sketch::Scope;
 use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::methods::merging::METHOD;
-use cdnopt_verify::claims::{Claim, ClaimStatus, Failure, Finding, Trial, sample};
 
 use super::symbolic::{Implication, prove};
+use crate::claims::testing::{Claim, ClaimStatus, Failure, Finding, Trial, sample};
 
 const SORTED: &str =
     "Some cheapest placement keeps no movie further from the clients than a less popular one.";

@@ -7,8 +7,9 @@ mod ledger;
 mod live_delivery;
 mod merging;
 pub mod symbolic;
+pub mod testing;
 
-use cdnopt_verify::claims::Claim;
+use testing::Claim;
 
 pub use ledger::{Entry, markdown, run};
 

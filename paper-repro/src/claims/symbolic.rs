@@ -1,7 +1,8 @@
 //! Claims that Z3 proves over symbolic values.
 
 use cdnopt_solvers::smt::is_satisfiable;
-use cdnopt_verify::claims::{ClaimStatus, Failure, Finding};
+
+use crate::claims::testing::{ClaimStatus, Failure, Finding};
 
 /// An implication in SMT-LIB, and a slightly stronger twin that must fail. Were the assumptions
 /// contradictory, both would go through.

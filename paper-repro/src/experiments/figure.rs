@@ -1,8 +1,7 @@
 use std::collections::BTreeMap;
 
+use cdnopt_report::{Axis, Plot, Series};
 use serde::{Deserialize, Serialize};
-
-use crate::report::{Axis, Plot, Series};
 
 /// The result of an experiment: a plot, what to know about it, and numbers for the scorecard.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -19,7 +19,7 @@ mod merging;
 
 use cdnopt_models::{InputError, validate};
 
-pub use cdnopt_verify::claims::Failure;
+pub use crate::claims::testing::Failure;
 pub use figure::{Figure, Figures};
 pub use reproduction::Reproduction;
 pub use run::{Run, Size};

@@ -1,9 +1,8 @@
 use std::collections::BTreeMap;
 
-use cdnopt_verify::statistics::Estimate;
+use cdnopt_report::{Point, Series};
+use cdnopt_study::statistics::Estimate;
 use serde::{Deserialize, Serialize};
-
-use crate::report::{Point, Series};
 
 /// The named values that were measured at one point with one seed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -77,5 +76,5 @@ impl Samples {
 }
 
 fn point(x: f64, values: impl Iterator<Item = f64>) -> Option<Point> {
-    Estimate::of(&values.collect::<Vec<_>>()).map(|estimate| Point::from((x, estimate)))
+    Estimate::of(&values.collect::<Vec<_>>()).map(|it| Point::new(x, it.mean, it.margin))
 }

@@ -3,10 +3,10 @@
 
 use std::fmt;
 
+use cdnopt_report::number;
 use serde::Serialize;
 
 use super::Figures;
-use crate::report::number;
 
 /// Reads our value from the figures; `None` if they lack it.
 type Ours<T> = fn(&Figures) -> Option<T>;
@@ -170,7 +170,7 @@ fn range(low: f64, high: f64) -> String {
 mod tests {
     use super::*;
     use crate::experiments::Figure;
-    use crate::report::Axis;
+    use cdnopt_report::Axis;
 
     #[test]
     fn the_figures_decide_the_verdict() {

@@ -1,4 +1,6 @@
-use super::{CHOICE_HEADINGS, SCORE_HEADINGS, escape, number, papers, scorecard, scores, tally};
+use cdnopt_report::{escape, number};
+
+use super::{CHOICE_HEADINGS, SCORE_HEADINGS, papers, scorecard, scores, tally};
 use crate::experiments::{Figure, Figures, Paper, Score};
 
 const STYLE: &str = include_str!("style.css");

@@ -1,14 +1,9 @@
-//! Results as files: CSV tables, SVG plots, a page that holds them, and the scorecard.
+//! The reproduction as files: its tables and plots, a page that holds them, and the scorecard.
 
 mod html;
 mod markdown;
-mod plot;
-mod table;
-mod text;
 
-pub use plot::{Axis, Plot, Point, Series};
-pub use table::csv;
-pub use text::{escape, number};
+use cdnopt_report::csv;
 
 use crate::experiments::{Figures, PAPERS, Paper, Score, Verdict};
 

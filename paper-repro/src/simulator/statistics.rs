@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use cdnopt_verify::statistics::Estimate;
+use cdnopt_study::statistics::Estimate;
 use serde::Serialize;
 
 use super::Config;

@@ -7,7 +7,7 @@ use cdnopt_models::cr_ss_sp::{CrSsSp, Plan};
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_paper_repro::simulator::{Config, Policy, Summary, simulate};
-use cdnopt_verify::statistics::Estimate;
+use cdnopt_study::statistics::Estimate;
 use serde_json::{Value, json};
 
 fn settings(values: &[(&str, &str)]) -> Settings {

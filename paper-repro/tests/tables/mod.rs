@@ -1,7 +1,7 @@
 //! The tables of a paper's experiments at the size for tests.
 
 use cdnopt_paper_repro::experiments::{self, Reproduction, Size};
-use cdnopt_paper_repro::report::{self, number};
+use cdnopt_report::{csv, number};
 
 /// The id and the table of each experiment of a paper that does not measure time. The scorecard
 /// and the pages are built too, so a row that panics on these figures fails the test.
@@ -17,7 +17,7 @@ pub(crate) fn of(paper: &str) -> Vec<(&'static str, String)> {
         let facts =
             figure.facts.iter().map(|(name, value)| format!("# {name}: {}\n", number(*value)));
         if !experiment.is_timed {
-            tables.push((experiment.id, report::csv(&figure.plot) + &facts.collect::<String>()));
+            tables.push((experiment.id, csv(&figure.plot) + &facts.collect::<String>()));
         }
     }
     assert_eq!(reproduction.files().len(), 2 * chosen.len() + 2);

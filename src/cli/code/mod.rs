@@ -5,15 +5,15 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use cdnopt_models::InputError;
+use cdnopt_paper_repro::code;
+use cdnopt_study::files::{self, Draft};
+use cdnopt_study::leftovers::{self, Leftover};
 
 use self::stores::Stores;
 use super::output::Output;
 use super::result::Fields;
 use super::{Ending, load, replan};
-use crate::code;
-use crate::error::Error;
-use crate::files::{self, Draft};
-use crate::process::cleanup::{self, Leftover};
+use crate::Error;
 
 /// Carry out a `bucket` plan on a real file, with a Reed-Solomon code
 #[derive(clap::Args)]
@@ -114,7 +114,7 @@ fn write_folder<T>(out: &Path, fill: impl FnOnce(&Path) -> io::Result<T>) -> Res
     let parent = out.parent().unwrap_or(&out);
     files::create_folder(parent)?;
     let draft = tempfile::Builder::new().prefix(".cdnopt-").tempdir_in(parent).map_err(&failed)?;
-    let _on_interrupt = cleanup::register(Leftover::Folder(draft.path().to_owned()));
+    let _on_interrupt = leftovers::register(Leftover::Folder(draft.path().to_owned()));
     let result = fill(draft.path()).map_err(&failed)?;
     fs::rename(draft.path(), &out).map(|()| result).map_err(failed)
 }

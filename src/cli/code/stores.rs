@@ -5,10 +5,10 @@ use std::{fs, io};
 
 use cdnopt_models::bucket::{Allocation, Bucket, Plans};
 use cdnopt_models::{Details, InputError, Problem, Rational, validate};
+use cdnopt_paper_repro::code::Shape;
 use serde_json::json;
 
 use crate::cli::result::Fields;
-use crate::code::Shape;
 
 const EXTENSION: &str = "symbol";
 

@@ -1,9 +1,8 @@
 //! The code of Appendix A: symbol i is Σ gᵢʲ xⱼ modulo a prime. The symbols give back the source
 //! just if no source other than 0 has all of them 0.
 
-use cdnopt_verify::claims::{ClaimStatus, Failure, Finding};
-
 use super::lists;
+use crate::claims::testing::{ClaimStatus, Failure, Finding};
 
 const PRIMES: [u32; 4] = [2, 3, 5, 7];
 const MOST_Q: u32 = 4;

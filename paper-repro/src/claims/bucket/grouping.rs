@@ -6,9 +6,9 @@ use cdnopt_models::bucket::Bucket;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::methods::bucket::METHOD;
-use cdnopt_verify::claims::{ClaimStatus, Failure, Finding, Trial, sample};
 
 use super::{EXTENT, at_most, lists, optimum, scope};
+use crate::claims::testing::{ClaimStatus, Failure, Finding, Trial, sample};
 
 const MOST_LOADS: u32 = 6;
 const VALUES: [u32; 5] = [0, 1, 3, 4, 9];

@@ -12,8 +12,9 @@ use cdnopt_models::{Precision, Rational};
 use cdnopt_solvers::Options;
 use cdnopt_solvers::methods::bucket::METHOD;
 use cdnopt_verify::Status;
-use cdnopt_verify::claims::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
-use cdnopt_verify::claims::{Claim, Failure};
+
+use crate::claims::testing::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
+use crate::claims::testing::{Claim, Failure};
 
 const REACHES_ALL: &str = "The repository has a link to every proxy.";
 

@@ -5,9 +5,9 @@ use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::Options;
 use cdnopt_solvers::methods::bucket::BY_PRICES;
 use cdnopt_verify::Status;
-use cdnopt_verify::claims::{Failure, Finding, Trial, sample};
 
 use super::{EXTENT, at_most, optimum, scope};
+use crate::claims::testing::{Failure, Finding, Trial, sample};
 
 /// A linear program's cost is convex in the amounts, so no mix of two solutions may cost more than
 /// their mean.

@@ -3,10 +3,10 @@
 use cdnopt_heuristics::bucket::round_as_published;
 use cdnopt_models::bucket::{Allocation, Bucket};
 use cdnopt_models::{Problem, Rational};
-use cdnopt_verify::claims::{Failure, Finding, Trial, sample};
 
 use super::{EXTENT, at_most, optimum, scope};
 use crate::claims::symbolic::{Implication, prove};
+use crate::claims::testing::{Failure, Finding, Trial, sample};
 
 const QS: [u32; 8] = [1, 2, 3, 7, 30, 101, 1_009, 100_003];
 

@@ -6,9 +6,9 @@ use cdnopt_models::random::seeded;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::sketch::Scope;
 use cdnopt_models::{Problem, Rational};
-use cdnopt_verify::claims::{Failure, Finding, Trial, sample};
 
 use super::{optimum, words};
+use crate::claims::testing::{Failure, Finding, Trial, sample};
 
 type Placement = Vec<Vec<usize>>;
 

@@ -3,10 +3,10 @@
 use cdnopt_models::cr_ss_sp::{CrSsSp, CrSsSpData};
 use cdnopt_models::{Problem, Rational};
 use cdnopt_reductions::{Domatic, DomaticToCrSsSp, Graph, Reduction};
-use cdnopt_verify::claims::{ClaimStatus, Failure, Finding};
 
 use super::{optimum, words};
 use crate::claims::symbolic::{Implication, prove};
+use crate::claims::testing::{ClaimStatus, Failure, Finding};
 
 const MOST_NODES: usize = 4;
 

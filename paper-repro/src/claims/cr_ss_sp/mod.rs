@@ -9,8 +9,9 @@ use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_solvers::Options;
 use cdnopt_solvers::methods::cr_ss_sp::METHOD;
 use cdnopt_verify::Status;
-use cdnopt_verify::claims::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
-use cdnopt_verify::claims::{Claim, Failure};
+
+use crate::claims::testing::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
+use crate::claims::testing::{Claim, Failure};
 
 const EQUIVALENCE: &str = "Claim 1: a graph has K disjoint dominating sets if and only if its \
     instance, with K segments, unit delays and a budget of one segment a node, reaches the delay \

@@ -7,9 +7,9 @@ use cdnopt_heuristics::cr_ss_sp::RANDOM;
 use cdnopt_models::cr_ss_sp::{CrSsSp, Hop, Plan};
 use cdnopt_models::sketch::Scope;
 use cdnopt_models::{Problem, Rational};
-use cdnopt_verify::claims::{Failure, Finding, Trial, sample};
 
 use crate::claims::symbolic::{Implication, prove};
+use crate::claims::testing::{Failure, Finding, Trial, sample};
 
 pub(super) fn bilinear_constraint() -> Result<Finding, Failure> {
     let implication = |senders: usize| {

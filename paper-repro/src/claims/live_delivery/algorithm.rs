@@ -5,9 +5,9 @@ use std::iter::successors;
 use cdnopt_heuristics::bundle::Reading;
 use cdnopt_models::Problem;
 use cdnopt_models::bundle::{Bundle, lowest_trees};
-use cdnopt_verify::claims::{ClaimStatus, Failure, Finding, Trial};
 
 use super::optimum::{choices, exhaust};
+use crate::claims::testing::{ClaimStatus, Failure, Finding, Trial};
 
 pub(super) fn lemma_1() -> Result<Finding, Failure> {
     exhaust(|instance, _| {

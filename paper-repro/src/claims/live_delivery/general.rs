@@ -7,7 +7,8 @@ use cdnopt_models::{Problem, Rational};
 use cdnopt_reductions::{Formula, Question, Reduction, SatToMaus};
 use cdnopt_solvers::{Method, Options};
 use cdnopt_verify::Status;
-use cdnopt_verify::claims::{ClaimStatus, Failure, Finding, Trial, sample};
+
+use crate::claims::testing::{ClaimStatus, Failure, Finding, Trial, sample};
 
 fn optimum(instance: &Maus, formulation: &str) -> Result<Rational, Failure> {
     let outcome = Method::plain().solve(instance, &Options::new().with_formulation(formulation))?;

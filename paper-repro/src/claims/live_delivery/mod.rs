@@ -5,8 +5,8 @@ mod general;
 mod optimum;
 mod theorem;
 
-use cdnopt_verify::claims::Claim;
-use cdnopt_verify::claims::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
+use crate::claims::testing::Claim;
+use crate::claims::testing::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {

@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use cdnopt_models::Problem;
 use cdnopt_models::bundle::Bundle;
 use cdnopt_models::sketch::Scope;
-use cdnopt_verify::claims::{self, Failure, Finding, Trial};
+
+use crate::claims::testing::{self, Failure, Finding, Trial};
 
 /// Tries every small instance. `trial` is also given a way to get its optimum.
 pub(super) fn exhaust(
@@ -25,7 +26,7 @@ pub(super) fn exhaust_up_to(
         "up to 3 reflectors, 3 channels and {most} edge servers, and capacities up to {most}"
     );
     let mut optima = Optima::default();
-    claims::exhaust(&scope, &extent, |instance| Ok(trial(instance, &mut || optima.of(instance))))
+    testing::exhaust(&scope, &extent, |instance| Ok(trial(instance, &mut || optima.of(instance))))
 }
 
 /// What is left to deliver with.

@@ -3,10 +3,10 @@
 use cdnopt_heuristics::bundle::Reading;
 use cdnopt_models::Rational;
 use cdnopt_models::bundle::Bundle;
-use cdnopt_verify::claims::{Failure, Finding, Trial};
 
 use super::optimum::{exhaust, exhaust_up_to};
 use crate::claims::symbolic::{Implication, prove};
+use crate::claims::testing::{Failure, Finding, Trial};
 
 /// Tries the instances that meet the theorem's assumption, each with its optimum.
 fn under_assumption(trial: impl Fn(&Bundle, u64) -> Trial) -> Result<Finding, Failure> {

@@ -1,10 +1,10 @@
 use std::collections::BTreeMap;
 
 use cdnopt_models::Problem;
+use cdnopt_report::Axis;
 
 use super::setting::{BOUND, HEURISTICS, NETWORKS, OPTIMUM, RANDOM, Setting, seeds};
 use crate::experiments::{Failure, Figure, Run, Sample, Samples, Size};
-use crate::report::Axis;
 
 /// The paper's B(d) / A(d): of the clients with either of two boxes d hops apart among their k
 /// nearest, the share that has both.

@@ -1,6 +1,7 @@
+use cdnopt_report::Point;
+
 use super::setting::{GREEDY, HEURISTICS, NEAREST, RAINBOW, RANDOM};
 use crate::experiments::{Figure, Figures, Statement};
-use crate::report::Point;
 
 const STAND_IN: &str = "A generated network stands in for the nec map.";
 const RECONSTRUCTED: &str = "Our k-PUFLP algorithm is a reconstruction.";

@@ -1,8 +1,9 @@
 //! Fig. 15: the symbols that proxies fetch when movies come and go.
 
+use cdnopt_report::Axis;
+
 use super::network::{Network, Program, Q, seeds};
 use crate::experiments::{Failure, Figure, Run, Sample};
-use crate::report::Axis;
 
 /// A change of k movies: its name, whether k new ones take the top ranks, and whether the k least
 /// popular leave.

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use cdnopt_models::{Problem, Rational};
+use cdnopt_report::{Axis, Series};
 
 use super::groups;
 use super::network::{
     BOUND, Deployment, FILLING, Network, Program, Q, RANDOM, SCHEMES, SEARCH, seeds, shortened,
 };
 use crate::experiments::{Failure, Figure, Run, Sample, Samples};
-use crate::report::{Axis, Series};
 
 pub(super) const QS: [u32; 4] = [5, 10, Q, 100];
 pub(super) const COST: &str = "Total cost (units/s)";

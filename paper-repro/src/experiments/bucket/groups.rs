@@ -5,11 +5,11 @@ use std::time::Instant;
 use cdnopt_heuristics::Context;
 use cdnopt_models::bucket::Bucket;
 use cdnopt_models::settings::Settings;
+use cdnopt_report::{Axis, Series};
 
 use super::figures::{COST, SKEW, skew_sweep};
 use super::network::{BOUND, Deployment, FILLING, Network, Program, Q, SEARCH, seeds};
 use crate::experiments::{Failure, Figure, Run, Sample};
-use crate::report::{Axis, Series};
 
 pub(super) const K_MEANS: &str = "k-means";
 pub(super) const UNIFORM: &str = "uniform";

@@ -1,9 +1,10 @@
+use cdnopt_report::{Point, number};
+
 use super::changes::CHANGES;
 use super::figures::{COMPONENTS, QS, TOP_SHARE, USUAL_RATE, at_q};
 use super::groups::{K_MEANS, UNIFORM};
 use super::network::{BASELINES, BOUND, FILLING, GREEDY, POPULAR, Q, RANDOM};
 use crate::experiments::{Figures, Statement};
-use crate::report::{Point, number};
 
 const NO_LP_SR: &str = "LP-SR is not described well enough to rebuild.";
 const REBUILT: &str = "Local Greedy is built from this paper's description of it.";

@@ -4,10 +4,10 @@ use cdnopt_heuristics::cr_ss_sp::{ALL, LOCAL_SEARCH, Overlay, Tuning, Workload, 
 use cdnopt_models::random::seeded;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Problem, Rational};
+use cdnopt_report::{Axis, Series};
 
 use super::setting::*;
 use crate::experiments::{Failure, Figure, Run, Sample, Samples, Size};
-use crate::report::{Axis, Series};
 use crate::simulator::Policy;
 
 /// A parameter of Table 2, and the values that it takes.

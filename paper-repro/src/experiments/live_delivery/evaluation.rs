@@ -6,12 +6,12 @@ use cdnopt_heuristics::{Context, Heuristic};
 use cdnopt_models::Rational;
 use cdnopt_models::bundle::Bundle;
 use cdnopt_models::settings::Settings;
+use cdnopt_report::Axis;
 use cdnopt_solvers::Options;
 use cdnopt_solvers::methods::bundle::METHOD;
 use cdnopt_verify::Status;
 
 use crate::experiments::{Failure, Figure, Run, Sample, Samples};
-use crate::report::Axis;
 
 pub(super) const OPTIMUM: &str = "optimum";
 pub(super) const PAPERS: &str = BUNDLE_DELIVERY.name;

@@ -4,11 +4,11 @@ use cdnopt_heuristics::bundle::Reading;
 use cdnopt_models::bundle::{Bundle, BundleData};
 use cdnopt_models::{Problem, Rational};
 use cdnopt_reductions::{Formula, Question, Reduction, SatToMaus};
+use cdnopt_report::{Axis, Series};
 use cdnopt_solvers::Options;
 use cdnopt_solvers::methods::maus::METHOD;
 
 use crate::experiments::{Failure, Figure, Run};
-use crate::report::{Axis, Series};
 
 pub(super) const NODES: &str = "Nodes";
 pub(super) const LINKS: &str = "Links";

@@ -1,9 +1,10 @@
 //! The numbers and orderings that the paper's text states.
 
+use cdnopt_report::number;
+
 use super::evaluation::{AGAINST_BOUND, OPTIMUM, PAPERS};
 use super::examples::{LINKS, NODES, ROOT, TO_EDGE_SERVERS, TO_REFLECTORS, TRUE_CLAUSES, UTILITY};
 use crate::experiments::{Figures, Statement};
-use crate::report::number;
 
 pub(super) const ALL: &[Statement] = &[
     Statement::holds(

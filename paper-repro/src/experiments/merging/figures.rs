@@ -1,9 +1,9 @@
 use cdnopt_heuristics::merging::LOCAL_SEARCH;
 use cdnopt_models::merging::Scheme;
+use cdnopt_report::{Axis, Series};
 
 use super::sweep::{self, OPTIMUM, ORDER, PENALTY, sweep};
 use crate::experiments::{Failure, Figure, Run, Sample, Samples};
-use crate::report::{Axis, Series};
 
 pub(super) const INVERTED: &str = "Link costs with an inversion";
 pub(super) const MOST_FALLS: &str = "Most places in one placement where the level falls";

@@ -1,10 +1,11 @@
+use cdnopt_report::Series;
+
 use super::figures::{
     AT_ONE, CHANGES, CHEAPER_AND_SORTED, FREE_BELOW_ORIGIN, INVERTED, MOST_FALLS, RETREATS,
     RETURNING, SORTED_BY_PENALTY, USES_MIDDLE,
 };
 use super::sweep::{ORDER, PENALTY};
 use crate::experiments::{Figures, Statement};
-use crate::report::Series;
 
 const PATCHING: &str = "merging-fig5";
 const GLEANING: &str = "merging-fig6";

@@ -1,6 +1,9 @@
 //! An audit as CSV and as a LaTeX table.
 
-use cdnopt_verify::audit::{RatioRange, Record, Response, Summary};
+use cdnopt_verify::RatioRange;
+use cdnopt_verify::trial::Response;
+
+use super::{Record, Summary};
 
 /// A line for each trial.
 pub(super) fn csv(records: &[Record]) -> String {

@@ -8,12 +8,11 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use cdnopt_models::{InputError, json};
-use cdnopt_verify::audit::{Record, Summary};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Rules, html, tables};
-use crate::error::Error;
+use super::{Record, Rules, Summary, html, tables};
+use crate::Error;
 use crate::files;
 
 /// The version of the folder's format that this release writes.
@@ -25,16 +24,19 @@ const RESULTS_FILE: &str = "results.jsonl";
 /// last, so that job arrays may count from either.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub(crate) struct Shard {
-    pub(crate) part: usize,
-    pub(crate) count: usize,
+pub struct Shard {
+    /// Which one.
+    pub part: usize,
+    /// Of how many.
+    pub count: usize,
 }
 
 impl Shard {
-    pub(crate) const WHOLE: Self = Self { part: 1, count: 1 };
+    /// An audit that is not split.
+    pub const WHOLE: Self = Self { part: 1, count: 1 };
 
     /// Its share of the indices below `instances`.
-    pub(crate) fn indices(self, instances: usize) -> impl Iterator<Item = usize> {
+    pub fn indices(self, instances: usize) -> impl Iterator<Item = usize> {
         (self.part - 1..instances).step_by(self.count)
     }
 }
@@ -77,27 +79,26 @@ impl fmt::Display for Shard {
 
 /// What makes two audits the same one.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Identity {
+pub struct Identity {
     study: u64,
     /// The number of instances in all shards together.
-    pub(crate) instances: usize,
-    pub(crate) shard: Shard,
+    pub instances: usize,
+    /// The part that the folder holds.
+    pub shard: Shard,
     /// The generator's flags, and the digests of the files.
-    pub(crate) sources: Map<String, Value>,
-    pub(crate) rules: Rules,
+    pub sources: Map<String, Value>,
+    /// Who is examined, and against what.
+    pub rules: Rules,
 }
 
 impl Identity {
-    pub(crate) fn new(
-        instances: usize,
-        shard: Shard,
-        sources: Map<String, Value>,
-        rules: Rules,
-    ) -> Self {
+    /// An identity in the current format.
+    pub fn new(instances: usize, shard: Shard, sources: Map<String, Value>, rules: Rules) -> Self {
         Self { study: VERSION, instances, shard, sources, rules }
     }
 
-    pub(crate) fn read(folder: &Path) -> Result<Self, InputError> {
+    /// The identity of the audit in a folder.
+    pub fn read(folder: &Path) -> Result<Self, InputError> {
         let path = folder.join(IDENTITY_FILE);
         let failed = |cause: String| InputError::new(cause).in_file(path.display());
         let text = fs::read_to_string(&path)
@@ -114,7 +115,7 @@ impl Identity {
     }
 
     /// The first thing besides the shard in which another audit differs.
-    pub(crate) fn difference(&self, other: &Self) -> Option<String> {
+    pub fn difference(&self, other: &Self) -> Option<String> {
         let [ours, theirs] = [self, other].map(Self::settings);
         ours.keys().chain(theirs.keys()).find(|key| ours.get(*key) != theirs.get(*key)).cloned()
     }
@@ -128,12 +129,12 @@ impl Identity {
 }
 
 /// Where the instance of a failed trial is saved.
-pub(crate) fn failure_path(folder: &Path, index: usize) -> PathBuf {
+pub fn failure_path(folder: &Path, index: usize) -> PathBuf {
     folder.join("failures").join(format!("instance-{index}.json"))
 }
 
 /// A folder that this process alone is adding results to.
-pub(crate) struct Study {
+pub struct Study {
     folder: PathBuf,
     identity: Identity,
     results: File,
@@ -141,7 +142,7 @@ pub(crate) struct Study {
 
 impl Study {
     /// Starts an audit in a folder, or resumes it with the results that are there.
-    pub(crate) fn open(
+    pub fn open(
         folder: &Path,
         identity: Identity,
     ) -> Result<(Self, BTreeMap<usize, Record>), Error> {
@@ -175,7 +176,7 @@ impl Study {
     }
 
     /// The identity and the results of a folder, left as it is.
-    pub(crate) fn read(folder: &Path) -> Result<(Identity, BTreeMap<usize, Record>), Error> {
+    pub fn read(folder: &Path) -> Result<(Identity, BTreeMap<usize, Record>), Error> {
         let (identity, path) = (Identity::read(folder)?, folder.join(RESULTS_FILE));
         let bytes = fs::read(&path)
             .map_err(|error| InputError::new(error.to_string()).in_file(path.display()))?;
@@ -184,7 +185,7 @@ impl Study {
     }
 
     /// Appends a result, which is on the disk when this returns.
-    pub(crate) fn append(&mut self, record: &Record) -> Result<(), Error> {
+    pub fn append(&mut self, record: &Record) -> Result<(), Error> {
         let mut append = || {
             let line = serde_json::to_string(record)? + "\n";
             self.results.write_all(line.as_bytes())?;
@@ -193,7 +194,8 @@ impl Study {
         append().map_err(Error::file("write", &self.folder.join(RESULTS_FILE)))
     }
 
-    pub(crate) fn write_reports(&self, summary: &Summary, records: &[Record]) -> Result<(), Error> {
+    /// Writes the summary, the tables and the page.
+    pub fn write_reports(&self, summary: &Summary, records: &[Record]) -> Result<(), Error> {
         let write = |name: &str, content: String| files::write(&self.folder.join(name), content);
         write("summary.json", json::pretty(summary))?;
         write("results.csv", tables::csv(records))?;

@@ -1,11 +1,11 @@
 //! The trials of many instances, in sum.
 
 use cdnopt_models::{Problem, Rational, Sense};
+use cdnopt_verify::trial::{Response, Trial, Verdict};
+use cdnopt_verify::{Assurance, Ratio, RatioRange, Standing, Status};
 use serde::{Deserialize, Serialize};
 
-use super::{Ratio, RatioRange, Response, Trial, Verdict};
 use crate::statistics::Estimate;
-use crate::{Assurance, Standing, Status};
 
 /// All that an audit found of one instance.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

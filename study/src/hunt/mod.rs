@@ -13,8 +13,9 @@ use std::time::{Duration, Instant};
 
 use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_models::{InputError, Problem};
+use cdnopt_verify::Ratio;
+use cdnopt_verify::trial::{Trial, Verdict};
 
-use crate::audit::{Ratio, Trial, Verdict};
 use candidates::Candidates;
 
 /// The share of the time limit that is kept for shrinking the worst instance.

@@ -12,11 +12,11 @@ use cdnopt_verify::{Bound, Standing, Status};
 use serde::{Deserialize, Serialize};
 
 use super::examiner::certified;
-use super::{Rules, digest};
-use crate::files;
-use crate::registry::Builtin;
+use super::{Rules, Solved, digest};
+use crate::{Kit, files};
 
-pub(crate) struct Cache(PathBuf);
+/// A folder of optima.
+pub struct Cache(PathBuf);
 
 #[derive(Serialize, Deserialize)]
 struct Entry<S> {
@@ -27,7 +27,7 @@ struct Entry<S> {
 
 impl Cache {
     /// The cache in `folder`, or else in the user's usual place for caches, if there is one.
-    pub(crate) fn new(folder: Option<PathBuf>) -> Option<Self> {
+    pub fn new(folder: Option<PathBuf>) -> Option<Self> {
         let variable =
             |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         let usual =
@@ -54,10 +54,11 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    pub(super) fn read<P: Builtin>(
+    pub(super) fn read<P: Problem>(
         &self,
+        kit: &Kit<P>,
         instance: &P,
-    ) -> Option<(Standing<P::Solution>, Option<String>)> {
+    ) -> Option<Solved<P::Solution>> {
         let text = fs::read_to_string(&self.path).ok()?;
         let (_, body) =
             text.split_once('\n').filter(|(sum, body)| *sum == digest([&self.key[..], body]))?;
@@ -67,11 +68,11 @@ impl Slot {
             standing.offer(cdnopt_verify::check(instance, solution, &Rational::ZERO).ok()?);
         }
         if self.needs_certificate {
-            standing = certified(instance, &standing, entry.certificate.as_deref());
+            standing = certified(kit, instance, &standing, entry.certificate.as_deref());
         } else {
             standing.claim(entry.bound);
         }
-        is_clean(&standing).then_some((standing, entry.certificate))
+        is_clean(&standing).then_some(Solved { standing, certificate: entry.certificate })
     }
 
     /// Stores a settled result. A cache that cannot be written only costs time.

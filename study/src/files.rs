@@ -7,18 +7,19 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::error::Error;
-use crate::process::cleanup::{self, Leftover};
+use crate::Error;
+use crate::leftovers::{self, Leftover};
 
 /// A file being written beside its destination. Unless it is committed, it is removed.
-pub(crate) struct Draft {
+pub struct Draft {
     file: NamedTempFile,
     destination: PathBuf,
-    _on_interrupt: cleanup::Guard,
+    _on_interrupt: leftovers::Guard,
 }
 
 impl Draft {
-    pub(crate) fn new(destination: &Path) -> Result<Self, Error> {
+    /// Starts an empty one.
+    pub fn new(destination: &Path) -> Result<Self, Error> {
         // Renaming would replace a link, a device or a pipe, where the user means what it leads to.
         let destination = fs::canonicalize(destination).unwrap_or_else(|_| destination.to_owned());
         let folder = match destination.parent().filter(|folder| !folder.as_os_str().is_empty()) {
@@ -36,16 +37,17 @@ impl Draft {
         let mut builder = tempfile::Builder::new();
         builder.prefix(".cdnopt-").permissions(Permissions::from_mode(0o666));
         let file = builder.tempfile_in(folder).map_err(Error::file("write", &destination))?;
-        let _on_interrupt = cleanup::register(Leftover::File(file.path().to_owned()));
+        let _on_interrupt = leftovers::register(Leftover::File(file.path().to_owned()));
         Ok(Self { file, destination, _on_interrupt })
     }
 
     /// Where the content goes until it is committed.
-    pub(crate) fn path(&self) -> &Path {
+    pub fn path(&self) -> &Path {
         self.file.path()
     }
 
-    pub(crate) fn fill(
+    /// Writes the content.
+    pub fn fill(
         &mut self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Error> {
@@ -53,7 +55,8 @@ impl Draft {
         write(&mut out).and_then(|()| out.flush()).map_err(Error::file("write", &self.destination))
     }
 
-    pub(crate) fn commit(self) -> Result<(), Error> {
+    /// Puts the file in its place.
+    pub fn commit(self) -> Result<(), Error> {
         let failed = Error::file("write", &self.destination);
         if is_special(&self.destination) {
             let copy =
@@ -70,13 +73,14 @@ fn is_special(path: &Path) -> bool {
 }
 
 /// Writes a file atomically.
-pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Error> {
+pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Error> {
     let mut draft = Draft::new(path)?;
     draft.fill(|out| out.write_all(content.as_ref()))?;
     draft.commit()
 }
 
-pub(crate) fn create_folder(path: &Path) -> Result<(), Error> {
+/// Creates a folder with its parents, unless it exists.
+pub fn create_folder(path: &Path) -> Result<(), Error> {
     if path.exists() && !path.is_dir() {
         return Err(Error::usage(format!("{}: is a file; name a folder", path.display())));
     }
@@ -84,7 +88,7 @@ pub(crate) fn create_folder(path: &Path) -> Result<(), Error> {
 }
 
 /// A new folder in the system's temporary one, which outlives the program.
-pub(crate) fn scratch_folder(purpose: &str) -> Result<PathBuf, Error> {
+pub fn scratch_folder(purpose: &str) -> Result<PathBuf, Error> {
     let made = tempfile::Builder::new().prefix(&format!("cdnopt-{purpose}-")).tempdir();
     made.map(tempfile::TempDir::keep).map_err(Error::file("create a folder", &std::env::temp_dir()))
 }

@@ -11,7 +11,7 @@ use super::Shape;
 use super::symbol::{HEADER_BYTES, Source};
 
 /// Writes symbol i of `input` to `paths[i]`, for all n of the shape. Returns the input's length.
-pub(crate) fn encode(shape: Shape, input: &mut dyn Read, paths: &[PathBuf]) -> io::Result<u64> {
+pub fn encode(shape: Shape, input: &mut dyn Read, paths: &[PathBuf]) -> io::Result<u64> {
     paths.iter().try_for_each(|path| fs::write(path, [0; HEADER_BYTES]))?;
     let mut hashes = vec![Sha256::new(); shape.n];
     let (mut whole, mut length, mut stripe) = (Sha256::new(), 0, Vec::new());

@@ -6,7 +6,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::pen::{Canvas, Drawn, Pen, Pixel};
 use super::scale::Scale;
 use super::{Kind, Plot, Point, Series, Stroke};
-use crate::report::text::printable;
+use crate::text::printable;
 
 const DATA_WIDTH: u32 = 660;
 const LEAST_HEIGHT: u32 = 440;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 use super::{Axis, Kind};
-use crate::report::text::{printable, rounded};
+use crate::text::{printable, rounded};
 
 /// The share of the data's range that is left free at each end.
 const PADDING: f64 = 0.04;

@@ -20,12 +20,15 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn usage(cause: impl Into<String>) -> Self {
+    /// Bad input or usage.
+    #[doc(hidden)]
+    pub fn usage(cause: impl Into<String>) -> Self {
         Self::Input(InputError::new(cause))
     }
 
     /// Turns a failure to `act` on a file into an error that names it.
-    pub(crate) fn file(act: &str, path: &Path) -> impl Fn(io::Error) -> Self + use<> {
+    #[doc(hidden)]
+    pub fn file(act: &str, path: &Path) -> impl Fn(io::Error) -> Self + use<> {
         let what = format!("{}: cannot {act}", path.display());
         move |error| Self::Failed(format!("{what}: {error}"))
     }

@@ -1,9 +1,10 @@
 //! An audit as one page that needs no other file.
 
-use cdnopt_paper_repro::report::{Axis, Plot, Series, escape, number};
-use cdnopt_verify::audit::{RatioRange, Record, Row, Summary, Trial, Verdict};
+use cdnopt_report::{Axis, Plot, Series, escape, number};
+use cdnopt_verify::RatioRange;
+use cdnopt_verify::trial::{Trial, Verdict};
 
-use super::Identity;
+use super::{Identity, Record, Row, Summary};
 
 const WORST_SHOWN: usize = 3;
 /// A distribution is drawn through no more points than this.

@@ -11,8 +11,8 @@ mod symbol;
 use cdnopt_models::InputError;
 use reed_solomon_simd::ReedSolomonEncoder;
 
-pub(crate) use decode::gather;
-pub(crate) use encode::encode;
+pub use decode::{Decodable, gather};
+pub use encode::encode;
 
 /// The most bytes of all symbols of a stripe together.
 const STRIPE_BYTES: usize = 16 << 20;
@@ -22,7 +22,7 @@ const SHARD_UNIT: usize = 64;
 
 /// The size of a code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shape {
+pub struct Shape {
     /// The symbols that rebuild a file.
     q: usize,
     /// The symbols that there are.
@@ -31,7 +31,7 @@ pub(crate) struct Shape {
 
 impl Shape {
     /// A code with `n` symbols, any `q` of which rebuild a file.
-    pub(crate) fn new(q: usize, n: usize) -> Result<Self, InputError> {
+    pub fn new(q: usize, n: usize) -> Result<Self, InputError> {
         if n >= q && ReedSolomonEncoder::supports(q, (n - q).max(1)) {
             return Ok(Self { q, n });
         }

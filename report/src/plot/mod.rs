@@ -4,13 +4,12 @@ mod draw;
 mod pen;
 mod scale;
 
-use cdnopt_verify::statistics::Estimate;
 use serde::{Deserialize, Serialize};
 
 /// Series on two axes.
 ///
 /// ```
-/// use cdnopt_paper_repro::report::{Axis, Plot, Series};
+/// use cdnopt_report::{Axis, Plot, Series};
 ///
 /// let plot = Plot::new("Delay", Axis::log("Servers"), Axis::linear("Mean delay (ms)"))
 ///     .with([Series::new("greedy", [(10.0, 4.0), (100.0, 2.5)])]);
@@ -132,7 +131,13 @@ pub struct Point {
 }
 
 impl Point {
-    pub(crate) fn is_finite(&self) -> bool {
+    /// A mean with the half-width of its confidence interval.
+    pub fn new(x: f64, y: f64, margin: Option<f64>) -> Self {
+        Self { x, y, margin }
+    }
+
+    /// Whether it can be drawn.
+    pub fn is_finite(&self) -> bool {
         self.x.is_finite() && self.y.is_finite()
     }
 }
@@ -140,12 +145,6 @@ impl Point {
 impl From<(f64, f64)> for Point {
     fn from((x, y): (f64, f64)) -> Self {
         Self { x, y, margin: None }
-    }
-}
-
-impl From<(f64, Estimate)> for Point {
-    fn from((x, estimate): (f64, Estimate)) -> Self {
-        Self { x, y: estimate.mean, margin: estimate.margin }
     }
 }
 

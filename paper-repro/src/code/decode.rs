@@ -12,13 +12,13 @@ use super::Shape;
 use super::symbol::{Source, Symbol};
 
 /// q different sound symbols of one file.
-pub(crate) struct Decodable {
+pub struct Decodable {
     source: Source,
     symbols: Vec<Symbol>,
 }
 
 /// Checks every symbol, and that together they rebuild a file.
-pub(crate) fn gather(paths: &[PathBuf]) -> Result<Decodable, InputError> {
+pub fn gather(paths: &[PathBuf]) -> Result<Decodable, InputError> {
     let mut distinct = BTreeMap::<usize, Symbol>::new();
     for path in paths {
         let symbol = Symbol::open(path)?;
@@ -41,12 +41,12 @@ pub(crate) fn gather(paths: &[PathBuf]) -> Result<Decodable, InputError> {
 
 impl Decodable {
     /// The length of the file.
-    pub(crate) fn length(&self) -> u64 {
+    pub fn length(&self) -> u64 {
         self.source.length
     }
 
     /// Writes the file. After an error, what was written must be thrown away.
-    pub(crate) fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let Source { shape, length, digest } = self.source;
         let mut whole = Sha256::new();
         for start in (0..length).step_by(shape.stripe()) {

@@ -5,8 +5,7 @@ use std::fmt;
 use cdnopt_models::{Precision, Problem, Rational, Sense};
 use serde::{Deserialize, Serialize};
 
-use super::{Ratio, RatioRange};
-use crate::{Standing, Status, check};
+use crate::{Ratio, RatioRange, Standing, Status, check};
 
 /// What an audit or a hunt concludes, the best first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -1,0 +1,44 @@
+//! Where solvers and heuristics run: in child processes, or in the caller's own.
+
+use std::time::Duration;
+
+use cdnopt_models::{Document, Problem};
+use cdnopt_solvers::Options;
+use cdnopt_verify::Standing;
+use cdnopt_verify::trial::Attempt;
+
+use super::{Entrant, Rules};
+use crate::Error;
+
+/// Runs what is untrusted.
+pub trait Host<P: Problem> {
+    /// Solves an instance. A solver's breakdown is a note on what it had found by then.
+    fn solve(&mut self, instance: &P, options: &Options) -> Result<Solved<P::Solution>, Error>;
+
+    /// Runs a heuristic. Its own faults are in the attempt, and no error.
+    fn run(
+        &mut self,
+        entrant: &Entrant,
+        rules: &Rules,
+        document: &Document<P>,
+        seed: u64,
+    ) -> Result<Run<P::Solution>, Error>;
+}
+
+/// The result of a solve.
+pub struct Solved<S> {
+    /// What is known.
+    pub standing: Standing<S>,
+    /// The text of the certificate, if one was asked for and found.
+    pub certificate: Option<String>,
+}
+
+/// The run of a heuristic.
+pub struct Run<S> {
+    /// Its answer, not yet checked.
+    pub attempt: Attempt<S>,
+    /// The end of its standard error.
+    pub stderr: String,
+    /// How long it took.
+    pub time: Duration,
+}

@@ -1,0 +1,16 @@
+//! Audits and hunts: one engine for the command line and the libraries.
+//!
+//! It runs heuristics and solvers through a [`Host`](audit::Host), has `verify` judge what they
+//! return, and keeps and reports the results.
+
+mod error;
+mod kit;
+
+pub mod audit;
+pub mod files;
+pub mod hunt;
+pub mod leftovers;
+pub mod statistics;
+
+pub use error::Error;
+pub use kit::Kit;
