@@ -1,7 +1,7 @@
 .PHONY: demo test lint bench install
 
 VENV := .venv
-PYTHON_SOURCES := examples bench
+PYTHON_SOURCES := examples bench models/tests
 
 demo:
 	@sh scripts/packages.sh build

@@ -45,7 +45,7 @@ impl<P: Problem> Document<P> {
 
     /// Reads and validates an instance.
     pub fn from_json(text: &str) -> Result<Self, InputError> {
-        let root = Node::parse(text)?;
+        let root = Node::parse(text)?.with_short_numbers();
         let problem = stated_problem(root)?;
         if problem != P::NAME {
             let cause =

@@ -10,8 +10,11 @@ pub const NESTING: usize = 64;
 /// Values in a JSON document, and cells in any table that an instance implies.
 pub const CELLS: usize = 8_000_000;
 
-/// Characters in a number. Exact amounts in solutions have long denominators.
+/// Characters in a number of an instance.
 pub const DIGITS: usize = 2_000;
+
+/// Characters in a number of a solution or a certificate, which is made of many of an instance.
+pub const COMPUTED_DIGITS: usize = 200_000;
 
 /// The magnitude of a decimal exponent.
 pub const EXPONENT: u32 = 400;

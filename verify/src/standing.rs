@@ -3,7 +3,7 @@
 use std::fmt;
 
 use cdnopt_models::{Precision, Problem, Rational, Sense};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::Verified;
 
@@ -54,25 +54,14 @@ display_in_lower_case!(Status Assurance);
 #[serde(rename_all = "lowercase")]
 pub enum Proven {
     /// None is better than this.
-    Bound(#[serde(with = "long_fraction")] Rational),
+    Bound(#[serde(serialize_with = "fraction")] Rational),
     /// There is none.
     Infeasible,
 }
 
-/// A bound as a string. It may have far more digits than the numbers of an instance.
-mod long_fraction {
-    use cdnopt_models::Rational;
-    use serde::{Deserialize, Deserializer, Serializer, de};
-
-    const DIGITS: usize = 200_000;
-
-    pub(super) fn serialize<S: Serializer>(value: &Rational, out: S) -> Result<S::Ok, S::Error> {
-        out.collect_str(value)
-    }
-
-    pub(super) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Rational, D::Error> {
-        Rational::parse_with_limit(&String::deserialize(input)?, DIGITS).map_err(de::Error::custom)
-    }
+/// A bound as a string, also where a JSON number would be exact.
+fn fraction<S: Serializer>(value: &Rational, out: S) -> Result<S::Ok, S::Error> {
+    out.collect_str(value)
 }
 
 impl Proven {

@@ -5,7 +5,7 @@ use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::{Fields, Node, same_name};
-use crate::{InputError, Rational, validate};
+use crate::{InputError, Rational, number, validate};
 
 impl<'a> Node<'a> {
     fn is_number(self) -> bool {
@@ -77,6 +77,9 @@ impl<'de> Deserializer<'de> for Node<'de> {
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, InputError> {
         // A decimal this short survives the trip through a float; a longer one goes as text.
         const SHORT: usize = f64::DIGITS as usize + 1;
+        if self.short_numbers && !self.text.starts_with(['{', '[']) {
+            number::require_short(self.text.trim_matches('"').trim())?;
+        }
         match self.text.as_bytes()[0] {
             b'{' => self.deserialize_map(visitor),
             b'[' => self.deserialize_seq(visitor),

@@ -29,6 +29,7 @@ pub struct Node<'a> {
     document: &'a str,
     text: &'a str,
     fields: Fields,
+    short_numbers: bool,
 }
 
 /// Which fields of an object are visible.
@@ -43,7 +44,13 @@ impl<'a> Node<'a> {
     pub fn parse(document: &'a str) -> Result<Self, InputError> {
         shape::check_limits(document)?;
         let root: &RawValue = serde_json::from_str(document).map_err(shape::syntax_error)?;
-        Ok(Self { document, text: root.get(), fields: Fields::Except(&[]) })
+        Ok(Self { document, text: root.get(), fields: Fields::Except(&[]), short_numbers: false })
+    }
+
+    /// Holds the numbers within to the limit of an instance.
+    #[must_use]
+    pub fn with_short_numbers(self) -> Self {
+        Self { short_numbers: true, ..self }
     }
 
     /// Reads the value as a `T`.

@@ -1,11 +1,18 @@
 //! Exact rational numbers.
 
+mod gcd;
 mod ops;
+mod repr;
 mod text;
 
-use dashu_base::{BitTest, Gcd, Sign, UnsignedAbs};
-use dashu_int::{IBig, UBig};
-use dashu_ratio::RBig;
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::float::FloatCore;
+use num_traits::{One, ToPrimitive};
+
+use repr::Repr::{self, Large, Small};
+pub(crate) use text::require_short;
 
 /// A rational number of any size.
 ///
@@ -18,26 +25,47 @@ use dashu_ratio::RBig;
 /// assert_eq!((&tenth + &tenth + &tenth).to_string(), "3/10");
 /// # Ok::<(), cdnopt_models::InputError>(())
 /// ```
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Rational(RBig);
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Rational(Repr);
+
+impl Default for Rational {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
 
 impl Rational {
     /// The number 0.
-    pub const ZERO: Self = Self(RBig::ZERO);
+    pub const ZERO: Self = Self(Small(0, 1));
     /// The number 1.
-    pub const ONE: Self = Self(RBig::ONE);
+    pub const ONE: Self = Self(Small(1, 1));
 
     /// `numerator / denominator`.
     ///
     /// # Panics
     /// If the denominator is 0.
     pub fn new(numerator: i64, denominator: u64) -> Self {
-        Self(RBig::from_parts(numerator.into(), denominator.into()))
+        Self::from(numerator) / Self::from(denominator)
+    }
+
+    fn whole(value: BigInt) -> Self {
+        Self(Repr::of_large(value, BigInt::one()))
     }
 
     /// The exact value of a finite float.
     pub fn from_f64(value: f64) -> Option<Self> {
-        RBig::try_from(value).ok().map(Self)
+        if value == 0.0 || !value.is_finite() {
+            return (value == 0.0).then_some(Self::ZERO);
+        }
+        let (mantissa, exponent, sign) = value.integer_decode();
+        let zeros = mantissa.trailing_zeros();
+        let odd = i128::from(mantissa >> zeros) * i128::from(sign);
+        let exponent = i32::from(exponent) + zeros.cast_signed();
+        let (up, down) = (exponent.max(0), (-exponent).max(0));
+        Some(Self(match up.max(down) {
+            ..64 => Repr::of_wide(odd << up, 1 << down),
+            _ => Repr::of_large(BigInt::from(odd) << up, BigInt::one() << down),
+        }))
     }
 
     /// A finite float rounded to so many significant decimal digits.
@@ -54,59 +82,94 @@ impl Rational {
         if (&nearest - &value).abs() <= slack {
             return Some(nearest);
         }
-        Some(Self(RBig::simplest_in((&value - &slack).0, (value + slack).0)))
+        if slack.is_zero() {
+            return Some(value);
+        }
+        Some(Self::simplest_between(&value - &slack, value + slack))
+    }
+
+    /// The fraction with the least denominator strictly between two, by continued fractions.
+    fn simplest_between(low: Self, high: Self) -> Self {
+        let whole = low.floor();
+        let (low, high) = (low - &whole, high - &whole);
+        let inverse = match (high > Self::ONE, low.is_zero()) {
+            (true, _) => Self::ONE,
+            (false, true) => (Self::ONE / high).floor() + Self::ONE,
+            (false, false) => Self::simplest_between(Self::ONE / high, Self::ONE / low),
+        };
+        whole + Self::ONE / inverse
     }
 
     /// 10 to the power `exponent`.
     pub fn power_of_ten(exponent: i32) -> Self {
-        let power = UBig::from(10u8).pow(exponent.unsigned_abs() as usize);
-        Self(if exponent < 0 { RBig::from_parts(IBig::ONE, power) } else { power.into() })
+        let power = match 10i64.checked_pow(exponent.unsigned_abs()) {
+            Some(power) => power.into(),
+            None => Self::whole(BigInt::from(10).pow(exponent.unsigned_abs())),
+        };
+        if exponent < 0 { Self::ONE / power } else { power }
     }
 
     /// The nearest float.
     pub fn to_f64(&self) -> f64 {
-        let exact_in_float = |bits: usize| bits <= f64::MANTISSA_DIGITS as usize;
-        let (numerator, denominator) = (self.0.numerator(), self.0.denominator());
-        if exact_in_float(numerator.bit_len()) && exact_in_float(denominator.bit_len()) {
-            return numerator.to_f64().value() / denominator.to_f64().value();
+        match self.0 {
+            Small(whole, 1) => whole as f64,
+            // Both are exact as floats, so the division rounds only once.
+            Small(above, below) if above.abs().max(below) <= 1 << f64::MANTISSA_DIGITS => {
+                above as f64 / below as f64
+            }
+            _ => {
+                let (above, below) = self.0.parts().into_owned();
+                BigRational::new_raw(above, below).to_f64().expect("no denominator is 0")
+            }
         }
-        self.0.to_f64().value()
     }
 
     /// The value as a `T`, if it is a whole number in the range of `T`.
     pub fn to_integer<T: TryFrom<i128>>(&self) -> Option<T> {
-        let whole = i128::try_from(self.0.numerator()).ok().filter(|_| self.is_integer())?;
-        T::try_from(whole).ok()
+        let above = match &self.0 {
+            Small(above, _) => i128::from(*above),
+            Large(parts) => parts.0.to_i128()?,
+        };
+        T::try_from(above).ok().filter(|_| self.is_integer())
     }
 
     /// The numerator, in lowest terms.
     pub fn numerator(&self) -> Self {
-        Self(self.0.numerator().clone().into())
+        match &self.0 {
+            Small(above, _) => Self(Small(*above, 1)),
+            Large(parts) => Self::whole(parts.0.clone()),
+        }
     }
 
     /// The denominator, in lowest terms.
     pub fn denominator(&self) -> Self {
-        Self(self.0.denominator().clone().into())
+        match &self.0 {
+            Small(_, below) => Self(Small(*below, 1)),
+            Large(parts) => Self::whole(parts.1.clone()),
+        }
     }
 
     /// Whether it is 0.
     pub fn is_zero(&self) -> bool {
-        self.0.is_zero()
+        self.0.sign().is_eq()
     }
 
     /// Whether it is below 0.
     pub fn is_negative(&self) -> bool {
-        self.0.sign() == Sign::Negative
+        self.0.sign().is_lt()
     }
 
     /// Whether it is above 0.
     pub fn is_positive(&self) -> bool {
-        !self.is_zero() && !self.is_negative()
+        self.0.sign().is_gt()
     }
 
     /// Whether it is a whole number.
     pub fn is_integer(&self) -> bool {
-        self.0.denominator().is_one()
+        match &self.0 {
+            Small(_, below) => *below == 1,
+            Large(parts) => parts.1.is_one(),
+        }
     }
 
     /// The absolute value.
@@ -116,29 +179,36 @@ impl Rational {
 
     /// The greatest whole number that is not above it.
     pub fn floor(&self) -> Self {
-        Self(self.0.floor().into())
+        match &self.0 {
+            Small(above, below) => Self(Small(above.div_euclid(*below), 1)),
+            Large(parts) => Self::whole(parts.0.div_floor(&parts.1)),
+        }
     }
 
     /// The least whole number that is not below it.
     pub fn ceil(&self) -> Self {
-        Self(self.0.ceil().into())
+        -(-self).floor()
     }
 
     /// The nearest whole number.
     pub fn round(&self) -> Self {
-        Self(self.0.round().into())
+        let size = (self.abs() + Self(Small(1, 2))).floor();
+        if self.is_negative() { -size } else { size }
     }
 
     /// The greatest number of which all `values` are whole multiples; `None` if all are 0.
     #[doc(hidden)]
     pub fn common_unit<'a>(values: impl IntoIterator<Item = &'a Self>) -> Option<Self> {
-        let (mut divisor, mut multiple) = (UBig::ZERO, UBig::ONE);
+        let common = |a: Self, b: Self| match (&a.0, &b.0) {
+            (Small(a, _), Small(b, _)) => gcd::of_words(a.unsigned_abs(), b.unsigned_abs()).into(),
+            _ => Self::whole(repr::large_gcd(&a.0.parts().0, &b.0.parts().0)),
+        };
+        let (mut divisor, mut multiple) = (Self::ZERO, Self::ONE);
         for value in values.into_iter().filter(|value| !value.is_zero()) {
-            divisor = divisor.gcd(value.0.numerator().unsigned_abs());
-            let denominator = value.0.denominator();
-            multiple = &multiple / (&multiple).gcd(denominator) * denominator;
+            divisor = common(divisor, value.numerator());
+            multiple *= (value.denominator() / &multiple).numerator();
         }
-        (!divisor.is_zero()).then(|| Self(RBig::from_parts(divisor.into(), multiple)))
+        (!divisor.is_zero()).then(|| divisor / multiple)
     }
 }
 
@@ -157,8 +227,15 @@ mod tests {
     fn floats_are_recovered_as_short_fractions() {
         assert_eq!(Rational::simplest_near(0.333_333_333_4, 1e-9), Some(Rational::new(1, 3)));
         assert_eq!(Rational::simplest_near(-1e-12, 1e-9), Some(Rational::ZERO));
+        assert_eq!(Rational::simplest_near(-2.2857, 1e-4), Some(Rational::new(-16, 7)));
         assert_eq!(Rational::simplest_near(f64::NAN, 1e-9), None);
         assert_eq!(Rational::from_digits(0.123_456, 3), Some(Rational::new(123, 1000)));
+    }
+
+    #[test]
+    fn halves_round_away_from_zero() {
+        let rounded = [-5, -1, 1, 5].map(|halves| Rational::new(halves, 2).round());
+        assert_eq!(rounded, [-3, -1, 1, 3].map(Rational::from));
     }
 
     #[test]

@@ -3,14 +3,14 @@
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use super::Rational;
+use super::{Rational, Repr};
 
 macro_rules! operator {
     ($operator:ident $method:ident, $assign:ident $assign_method:ident) => {
         impl $operator for Rational {
             type Output = Rational;
             fn $method(self, other: Rational) -> Rational {
-                Rational(self.0.$method(other.0))
+                Rational(self.0.$method(&other.0))
             }
         }
         impl $operator<&Rational> for Rational {
@@ -22,23 +22,23 @@ macro_rules! operator {
         impl $operator<Rational> for &Rational {
             type Output = Rational;
             fn $method(self, other: Rational) -> Rational {
-                Rational((&self.0).$method(other.0))
+                Rational(self.0.$method(&other.0))
             }
         }
         impl $operator<&Rational> for &Rational {
             type Output = Rational;
             fn $method(self, other: &Rational) -> Rational {
-                Rational((&self.0).$method(&other.0))
+                Rational(self.0.$method(&other.0))
             }
         }
         impl $assign for Rational {
             fn $assign_method(&mut self, other: Rational) {
-                self.0.$assign_method(other.0);
+                self.0 = self.0.$method(&other.0);
             }
         }
         impl $assign<&Rational> for Rational {
             fn $assign_method(&mut self, other: &Rational) {
-                self.0.$assign_method(&other.0);
+                self.0 = self.0.$method(&other.0);
             }
         }
     };
@@ -53,13 +53,19 @@ macro_rules! from_integer {
     ($($integer:ty)*) => {$(
         impl From<$integer> for Rational {
             fn from(value: $integer) -> Self {
-                Self(value.into())
+                Self(Repr::of_wide(value as i128, 1))
             }
         }
     )*};
 }
 
-from_integer!(i32 i64 i128 u32 u64 u128 usize);
+from_integer!(i32 i64 i128 u32 u64 usize);
+
+impl From<u128> for Rational {
+    fn from(value: u128) -> Self {
+        Self::whole(value.into())
+    }
+}
 
 impl From<bool> for Rational {
     fn from(value: bool) -> Self {
@@ -76,14 +82,14 @@ impl From<&Rational> for Rational {
 impl Neg for Rational {
     type Output = Rational;
     fn neg(self) -> Rational {
-        Rational(-self.0)
+        -&self
     }
 }
 
 impl Neg for &Rational {
     type Output = Rational;
     fn neg(self) -> Rational {
-        -self.clone()
+        Rational(self.0.negated())
     }
 }
 

@@ -4,27 +4,22 @@ use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
-use dashu_int::UBig;
+use num_bigint::BigInt;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::Rational;
+use super::{Large, Rational, Small};
 use crate::validate::quote;
 use crate::{InputError, limits};
 
 impl Rational {
-    /// Reads a number of up to `digits` characters; [`FromStr`] allows [`limits::DIGITS`].
+    /// Reads a number of up to `digits` characters.
     #[doc(hidden)]
     pub fn parse_with_limit(text: &str, digits: usize) -> Result<Self, InputError> {
         if let Ok(whole) = text.parse::<i64>() {
             return Ok(whole.into());
         }
-        if text.len() > digits {
-            let length = text.len();
-            return Err(InputError::new(format!(
-                "a number of {length} characters is past the limit of {digits}; round it"
-            )));
-        }
+        require_length(text, digits)?;
         let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
         let magnitude = match unsigned.split_once('/') {
             Some((above, below)) => fraction(above, below),
@@ -45,6 +40,34 @@ impl Rational {
     pub fn readable(&self) -> String {
         self.as_short_decimal().map_or_else(|| self.to_string(), |float| float.to_string())
     }
+
+    /// The number for a message: as [`Rational::readable`] unless that is long, and then rounded.
+    #[doc(hidden)]
+    pub fn brief(&self) -> String {
+        match self.readable() {
+            short if short.len() <= 12 || (short.len() <= 24 && !short.contains('/')) => short,
+            _ => format!("{:?}", self.to_f64()),
+        }
+    }
+}
+
+fn require_length(text: &str, limit: usize) -> Result<(), InputError> {
+    match text.len() {
+        length if length > limit => Err(InputError::new(format!(
+            "a number of {length} characters is past the limit of {limit}; round it"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Holds a number of an instance to [`limits::DIGITS`]. Each side of a fraction has room for any
+/// decimal within that limit, since such a decimal is written back as a fraction.
+pub(crate) fn require_short(text: &str) -> Result<(), InputError> {
+    const SIDE: usize = limits::DIGITS + limits::EXPONENT as usize + 1;
+    match text.split_once('/') {
+        Some((above, below)) => require_length(above, SIDE).and(require_length(below, SIDE)),
+        None => require_length(text, limits::DIGITS),
+    }
 }
 
 const MALFORMED: &str = "is not a number; write it like 12, 0.25, 2.5e-3 or 1/3";
@@ -53,7 +76,8 @@ fn natural(digits: &str) -> Result<Rational, String> {
     if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(MALFORMED.into());
     }
-    UBig::from_str(digits).map(|value| Rational(value.into())).map_err(|_| MALFORMED.into())
+    let word = digits.parse::<u64>().map(Rational::from);
+    word.or_else(|_| BigInt::from_str(digits).map(Rational::whole)).map_err(|_| MALFORMED.into())
 }
 
 fn fraction(above: &str, below: &str) -> Result<Rational, String> {
@@ -79,13 +103,19 @@ impl FromStr for Rational {
     type Err = InputError;
 
     fn from_str(text: &str) -> Result<Self, InputError> {
-        Self::parse_with_limit(text, limits::DIGITS)
+        require_short(text)?;
+        Self::parse_with_limit(text, usize::MAX)
     }
 }
 
 impl fmt::Display for Rational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.0)
+        match &self.0 {
+            Small(whole, 1) => write!(f, "{whole}"),
+            Small(above, below) => write!(f, "{above}/{below}"),
+            Large(parts) if self.is_integer() => write!(f, "{}", parts.0),
+            Large(parts) => write!(f, "{}/{}", parts.0, parts.1),
+        }
     }
 }
 
@@ -137,7 +167,7 @@ impl de::Visitor<'_> for NumberVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Rational, E> {
-        text.trim().parse().map_err(E::custom)
+        Rational::parse_with_limit(text.trim(), limits::COMPUTED_DIGITS).map_err(E::custom)
     }
 }
 

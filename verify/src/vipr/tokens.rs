@@ -3,10 +3,9 @@
 use std::io::BufRead;
 
 use cdnopt_models::validate::quote;
-use cdnopt_models::{InputError, Rational};
+use cdnopt_models::{InputError, Rational, limits};
 
-/// Characters in a word. Exact multipliers are much longer than the numbers of an instance.
-const WORD_LIMIT: usize = 100_000;
+const WORD_LIMIT: usize = limits::COMPUTED_DIGITS;
 
 pub(super) struct Tokens<R> {
     input: R,
