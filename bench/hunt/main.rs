@@ -2,7 +2,7 @@
 
 #![allow(clippy::print_stdout, reason = "a benchmark prints its table")]
 
-#[path = "../tests/faults/mod.rs"]
+#[path = "../../tests/faults/mod.rs"]
 mod faults;
 
 use std::time::{Duration, Instant};
