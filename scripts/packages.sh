@@ -13,6 +13,7 @@ need() {
 need build-essential command -v cc
 need pkg-config command -v pkg-config
 need coinor-libcbc-dev pkg-config --exists cbc clp
+need zlib1g-dev pkg-config --exists zlib
 need libz3-dev pkg-config --exists z3
 for purpose in "$@"; do
     case $purpose in
@@ -31,7 +32,7 @@ done
 
 if ! command -v apt-get > /dev/null; then
     echo "cdnopt needs these, by their Debian names:$missing" >&2
-    echo "Fedora: dnf install gcc pkgconf coin-or-Cbc-devel z3-devel z3 python3 parallel" >&2
+    echo "Fedora: dnf install gcc pkgconf coin-or-Cbc-devel zlib-devel z3-devel z3 python3 parallel" >&2
     echo "macOS: brew install pkgconf cbc z3 python parallel" >&2
     exit 1
 fi

@@ -53,7 +53,8 @@ pub fn solve<P: Builtin>(instance: &P, options: &Options) -> Result<Outcome<P::S
     Ok(P::KIT.method.solve(instance, options)?)
 }
 
-/// Checks a solution in exact arithmetic, with a relative tolerance of 1e-9 for continuous amounts.
+/// Checks a solution in exact arithmetic. Continuous amounts that are off by no more than a
+/// relative 1e-9 are mended first.
 pub fn check<P: Problem>(
     instance: &P,
     solution: P::Solution,
@@ -67,11 +68,7 @@ pub(crate) fn tolerance() -> Rational {
 
 /// Checks the text of a certificate, VIPR or JSON, against an instance.
 pub fn check_certificate<P: Builtin>(instance: &P, text: &str) -> Result<Proven, ProofError> {
-    if text.trim_start().starts_with('{') {
-        certificate::check(instance, text, P::KIT.method.argument_check())
-    } else {
-        certificate::check_vipr(instance, text.as_bytes())
-    }
+    certificate::check_text(instance, text, P::KIT.method.argument_check())
 }
 
 /// A solution's objective divided by the proven optimum: at least 1 when minimising, at most 1
@@ -79,14 +76,13 @@ pub fn check_certificate<P: Builtin>(instance: &P, text: &str) -> Result<Proven,
 /// with a claimed ratio raises no false alarm.
 pub fn ratio<P: Builtin>(instance: &P, solution: P::Solution) -> Result<f64, Error> {
     let answer = check(instance, solution)?;
-    let outcome = solve(instance, &Options::new())?;
-    let optimum = outcome.objective().filter(|_| outcome.status() == Status::Optimal);
-    match (optimum, answer.objective()) {
+    let mut outcome = solve(instance, &Options::new())?;
+    let objective = answer.objective().clone();
+    outcome.standing.offer(answer);
+    outcome.require_consistency()?;
+    match (outcome.objective().filter(|_| outcome.status() == Status::Optimal), &objective) {
         (Some(optimum), objective) if instance.precision().meets(optimum, objective) => Ok(1.0),
-        (Some(optimum), objective) if P::SENSE.prefers(optimum, objective) => {
-            Ok(Ratio::of(objective, optimum).0)
-        }
-        (Some(_), _) => Err(Error::Failed("the solution beats the solver's optimum".into())),
+        (Some(optimum), objective) => Ok(Ratio::of(objective, optimum).0),
         (None, _) => Err(Error::Failed(format!(
             "the optimum was not proven: {}",
             outcome.notes().join("; ")

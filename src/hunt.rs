@@ -125,6 +125,6 @@ impl Hunt {
             Contestant { name: "closure", attempt: &attempt, stderr: "", seconds, claim };
         let mut standing =
             api::solve(instance, &Options::new().with_time_limit(SOLVE_TIME))?.standing;
-        Ok(trial::judge(instance, &mut standing, &[contestant], &api::tolerance()).pop())
+        Ok(trial::judge(instance, &mut standing, &[contestant], &api::tolerance())?.pop())
     }
 }

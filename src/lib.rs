@@ -24,6 +24,7 @@
 mod api;
 mod hunt;
 mod process;
+mod proof;
 mod registry;
 
 #[doc(hidden)]

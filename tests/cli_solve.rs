@@ -3,8 +3,9 @@
 mod common;
 
 use cdnopt_corpus::named;
-use common::{Desk, project, shared, word};
 use serde_json::{Value, json};
+
+use common::{Desk, project, shared, word};
 
 const PROBLEMS: [&str; 7] =
     ["kpuflp", "rainbow", "maus", "bundle", "cr-ss-sp", "bucket", "merging"];
@@ -266,14 +267,14 @@ fn a_closed_pipe_and_a_full_disk_are_no_panic() {
 fn the_public_certificates_and_facility_files_give_their_answers() {
     let (desk, Some(data)) = (Desk::new(), shared("data")) else { return };
     let file = |name: &str| word(&data.join(name));
-    for name in ["cg", "IPCO_eg3", "paper_eg3", "infeasbb", "ip"] {
+    for name in ["cg", "IPCO_eg3", "scip-maxRange", "scip-split", "paper_eg3", "infeasbb", "ip"] {
         assert_eq!(
             desk.json(&format!("check-vipr {}", file(&format!("vipr/{name}.vipr"))))["valid"],
             true
         );
     }
     desk.run(&format!("check-vipr {}", file("vipr/paper_eg3_weak.vipr")))
-        .is_refused(&["line 3", "1.1"]);
+        .is_refused(&["line 20", "viprcomp"]);
     for (name, optimum) in [("cap71", 932615.75), ("cap72", 977799.4)] {
         let result = desk.json(&format!("solve {}", file(&format!("orlib-uflp/{name}.txt"))));
         assert_eq!((&result["status"], &result["objective"]), (&json!("optimal"), &json!(optimum)));

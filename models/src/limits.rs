@@ -25,3 +25,6 @@ pub const MAGNITUDE: i32 = 30;
 
 /// Nonzero coefficients in a linear model.
 pub const MODEL_ENTRIES: u64 = 4_000_000;
+
+/// Mending an answer moves no amount by more than so many tolerances.
+pub const MENDING: u32 = 10;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::linear::Model;
 use crate::sketch::Draw;
-use crate::{Evaluation, InputError, Rational, limits, validate};
+use crate::{Evaluation, InputError, Rational, Violations, limits, validate};
 
 /// Named figures about an instance or a solution, shown beside it.
 pub type Details = serde_json::Map<String, serde_json::Value>;
@@ -98,9 +98,45 @@ pub trait Problem: Clone + Debug + Send + Sync + 'static {
         Precision::Discrete
     }
 
-    /// Judges any solution, however malformed, without panicking. The relative `tolerance`
-    /// applies to continuous amounts only.
-    fn evaluate(&self, solution: &Self::Solution, tolerance: &Rational) -> Evaluation;
+    /// Judges any solution, however malformed, without panicking. An answer whose continuous
+    /// amounts are off by no more than the relative `tolerance` is mended into an exactly feasible
+    /// solution, and that one is scored.
+    fn evaluate(&self, solution: &Self::Solution, tolerance: &Rational) -> Evaluation {
+        self.tolerate(solution, tolerance).map(|(_, objective)| objective)
+    }
+
+    /// As [`Problem::evaluate`], with the mended solution if the answer needed mending.
+    #[doc(hidden)]
+    fn tolerate(
+        &self,
+        answer: &Self::Solution,
+        tolerance: &Rational,
+    ) -> Result<(Option<Self::Solution>, Rational), Violations> {
+        match self.score(answer) {
+            Err(_) if tolerance.is_positive() => {
+                let mended = self.mend(answer, tolerance)?;
+                self.score(&mended).map(|objective| (Some(mended), objective))
+            }
+            exact => exact.map(|objective| (None, objective)),
+        }
+    }
+
+    /// The objective of an exactly feasible solution, or each rule that it breaks. It knows no
+    /// tolerance, and never panics.
+    #[doc(hidden)]
+    fn score(&self, solution: &Self::Solution) -> Evaluation;
+
+    /// Moves amounts that are off by no more than `tolerance` to where the rules hold exactly. It
+    /// moves none by more than [`limits::MENDING`] tolerances, and looks at no cost. It is not
+    /// trusted: what it returns is scored.
+    #[doc(hidden)]
+    fn mend(
+        &self,
+        answer: &Self::Solution,
+        _tolerance: &Rational,
+    ) -> Result<Self::Solution, Violations> {
+        Ok(answer.clone())
+    }
 
     /// An estimate from above of the nonzero coefficients of a formulation, without building it.
     #[doc(hidden)]

@@ -10,6 +10,9 @@ pub enum SolveError {
     /// A solver broke down, or gave an answer that the checker refused.
     #[error("the solver failed: {0}")]
     Solver(String),
+    /// A checker is wrong.
+    #[error(transparent)]
+    Contradiction(#[from] cdnopt_verify::Contradiction),
     /// A temporary file failed.
     #[error("a temporary file failed: {0}")]
     Io(#[from] std::io::Error),

@@ -37,6 +37,8 @@ pub struct Options {
     pub(crate) formulation: Option<String>,
     pub(crate) proof: Option<ProofKind>,
     pub(crate) threshold: Option<Rational>,
+    #[serde(default)]
+    pub(crate) evidence: bool,
 }
 
 impl Options {
@@ -81,6 +83,14 @@ impl Options {
     #[doc(hidden)]
     pub fn without_proof(self) -> Self {
         Self { proof: None, ..self }
+    }
+
+    /// Hands every certificate to the observer, asked for or not, for another process to check.
+    /// VIPR proofs are then left to that process alone.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_evidence(self) -> Self {
+        Self { evidence: true, ..self }
     }
 
     /// Only decides whether some solution is at least this good.

@@ -4,7 +4,6 @@ use std::ops::Deref;
 use cdnopt_models::Problem;
 use cdnopt_verify::{Proven, Standing, certificate};
 
-use crate::ProofKind;
 use crate::prover::Vipr;
 
 /// The result of solving. It dereferences to the [`Standing`]: status, solution and bound.
@@ -45,15 +44,15 @@ impl Certificate {
         Self { proves, body: Body::Json(text) }
     }
 
-    pub(crate) fn vipr<P: Problem>(
+    pub(crate) fn vipr(proves: Proven, proof: Vipr) -> Self {
+        Self { proves, body: Body::Vipr(proof) }
+    }
+
+    pub(crate) fn in_envelope<P: Problem>(
         instance: &P,
         proves: Proven,
         mut proof: Vipr,
-        kind: ProofKind,
     ) -> io::Result<Self> {
-        if kind == ProofKind::Vipr {
-            return Ok(Self { proves, body: Body::Vipr(proof) });
-        }
         let mut text = String::new();
         proof.reader()?.read_to_string(&mut text)?;
         let text = certificate::with_vipr(instance, &proves, &text);

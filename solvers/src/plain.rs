@@ -6,7 +6,7 @@ use cdnopt_verify::{Assurance, Proven, vipr};
 
 use crate::backend::{Cbc, Finish, ModelSolver, Report, Request, Z3};
 use crate::prover::{self, Goal};
-use crate::{Backend, Certificate, Search, SolveError};
+use crate::{Backend, Certificate, ProofKind, Search, SolveError};
 
 /// Up to this many coefficients the prover is tried first: on such models it is as quick as CBC's
 /// start-up, and its answer is certified.
@@ -149,11 +149,15 @@ impl<P: Problem> Search<'_, P> {
             self.note("the proof was stopped in time to check it within the limit");
         }
         self.stage("checking the proof");
-        let proven = vipr::check_model(model, proof.reader()?)
-            .map_err(|error| SolveError::Solver(format!("its proof was refused: {error}")))?;
+        let proven = match self.options.evidence {
+            true => proof.claim().clone(),
+            false => vipr::check_model(model, proof.reader()?)
+                .map_err(|error| SolveError::Solver(format!("its proof was refused: {error}")))?,
+        };
         match self.options.proof {
-            Some(kind) => self.keep(Certificate::vipr(self.instance(), proven, proof, kind)?),
-            None => self.record(proven, Assurance::Certificate),
+            Some(ProofKind::Vipr) => self.keep(Certificate::vipr(proven, proof)),
+            Some(_) => self.keep(Certificate::in_envelope(self.instance(), proven, proof)?),
+            None => self.record_unasked(proven.clone(), || Certificate::vipr(proven, proof)),
         }
         Ok(())
     }

@@ -16,6 +16,10 @@ pub enum Event<'a, S> {
     Solution(&'a Verified<S>),
     /// A bound.
     Bound(&'a Bound),
+    /// The strongest certificate so far of those in the format that was asked for.
+    Proof(&'a mut Certificate),
+    /// The strongest so far of the others, if [`Options::with_evidence`] wants them.
+    Evidence(&'a mut Certificate),
     /// What is being done now.
     Stage(&'a str),
 }
@@ -28,6 +32,8 @@ pub struct Search<'a, P: Problem> {
     deadline: Deadline,
     standing: Standing<P::Solution>,
     pub(crate) certificate: Option<Certificate>,
+    /// The strongest that an [`Event::Evidence`] has proved.
+    evidenced: Option<Proven>,
     /// A backend found that no solution reaches the threshold.
     pub(crate) out_of_reach: bool,
     observer: &'a mut dyn FnMut(Event<'_, P::Solution>),
@@ -41,8 +47,18 @@ impl<'a, P: Problem> Search<'a, P> {
         observer: &'a mut dyn FnMut(Event<'_, P::Solution>),
     ) -> Self {
         let (deadline, standing) = (Deadline::after(options.time_limit), Standing::new(instance));
-        let (certificate, out_of_reach) = (None, false);
-        Self { instance, method, options, deadline, standing, certificate, out_of_reach, observer }
+        let (certificate, evidenced, out_of_reach) = (None, None, false);
+        Self {
+            instance,
+            method,
+            options,
+            deadline,
+            standing,
+            certificate,
+            evidenced,
+            out_of_reach,
+            observer,
+        }
     }
 
     /// The instance.
@@ -141,11 +157,15 @@ impl<'a, P: Problem> Search<'a, P> {
         let node = Node::parse(&text).map_err(|error| refused(error.to_string()))?;
         let proven = (self.method.check_argument)(self.instance, node);
         let proven = proven.map_err(|error| refused(error.to_string()))?;
+        let instance = self.instance;
+        let certificate = || {
+            let text = certificate::with_argument(instance, &proven, argument);
+            Certificate::json(proven.clone(), text)
+        };
         if self.wants_argument() {
-            let text = certificate::with_argument(self.instance, &proven, argument);
-            self.keep(Certificate::json(proven.clone(), text));
+            self.keep(certificate());
         } else {
-            self.record(proven.clone(), Assurance::Certificate);
+            self.record_unasked(proven.clone(), certificate);
         }
         Ok(proven)
     }
@@ -153,9 +173,17 @@ impl<'a, P: Problem> Search<'a, P> {
     /// Records what a certificate proves, and keeps it if it is the strongest so far.
     pub(crate) fn keep(&mut self, certificate: Certificate) {
         self.record(certificate.proves().clone(), Assurance::Certificate);
-        let beats = |value: &Rational| certificate.proves().excludes(value, P::SENSE);
-        if self.certificate.as_ref().is_none_or(|held| held.proves().value().is_some_and(beats)) {
-            self.certificate = Some(certificate);
+        if improves::<P>(certificate.proves(), self.certificate.as_ref().map(Certificate::proves)) {
+            (self.observer)(Event::Proof(self.certificate.insert(certificate)));
+        }
+    }
+
+    /// Records what a certificate proves that is not to be written out.
+    pub(crate) fn record_unasked(&mut self, proven: Proven, make: impl FnOnce() -> Certificate) {
+        self.record(proven.clone(), Assurance::Certificate);
+        if self.options.evidence && improves::<P>(&proven, self.evidenced.as_ref()) {
+            self.evidenced = Some(proven);
+            (self.observer)(Event::Evidence(&mut make()));
         }
     }
 
@@ -169,7 +197,13 @@ impl<'a, P: Problem> Search<'a, P> {
         self.standing.note(note);
     }
 
-    pub(crate) fn finish(self) -> Outcome<P::Solution> {
-        Outcome { answer: self.answer(), standing: self.standing, certificate: self.certificate }
+    pub(crate) fn finish(self) -> Result<Outcome<P::Solution>, SolveError> {
+        self.standing.require_consistency()?;
+        let answer = self.answer();
+        Ok(Outcome { answer, standing: self.standing, certificate: self.certificate })
     }
+}
+
+fn improves<P: Problem>(new: &Proven, held: Option<&Proven>) -> bool {
+    held.is_none_or(|held| held.value().is_some_and(|value| new.excludes(value, P::SENSE)))
 }

@@ -38,7 +38,7 @@ impl<P: Problem> Method<P> {
             }
             explain_weak_proof(&mut search);
         }
-        Ok(search.finish())
+        search.finish()
     }
 }
 

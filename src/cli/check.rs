@@ -1,16 +1,15 @@
-use std::io::{BufRead, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use cdnopt_corpus::intake::{self, Input};
-use cdnopt_models::{Document, InputError, Rational, limits, read_solution};
-use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, Status, certificate};
+use cdnopt_corpus::intake;
+use cdnopt_models::{Document, InputError, Rational, read_solution};
+use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, tolerance_hint};
 
 use super::load::{self, InstanceArg, OnInstance};
-use super::output::Output;
+use super::output::{self, Output};
 use super::result::{Fields, approximate};
 use super::{Ending, flags};
-use crate::Error;
 use crate::registry::Builtin;
+use crate::{Error, proof};
 
 /// Check a solution, and a proof, in exact arithmetic
 #[derive(clap::Args)]
@@ -20,10 +19,10 @@ pub(super) struct Args {
     instance: InstanceArg,
     /// A solution, bare or inside a result
     solution: PathBuf,
-    /// A certificate to check against the instance: VIPR 1.0 or cdnopt's own JSON
+    /// A certificate to check against the instance: VIPR or cdnopt's own JSON
     #[arg(long, value_name = "FILE")]
     proof: Option<PathBuf>,
-    /// The relative tolerance for continuous amounts
+    /// Continuous amounts that are off by no more than this fraction are mended
     #[arg(long, default_value = "1e-9", value_parser = flags::non_negative)]
     tolerance: Rational,
 }
@@ -50,33 +49,39 @@ impl OnInstance for Check<'_> {
                 .in_file(input.name())
                 .into());
         }
-        let checked = solution
+        let checked = (solution.clone())
             .map(|solution| cdnopt_verify::check(&instance, solution, &self.args.tolerance));
         let (best, violations) = match checked.transpose() {
             Ok(best) => (best, Default::default()),
-            Err(violations) => (None, violations),
+            Err(violations) => {
+                let hint = solution.and_then(|solution| tolerance_hint(&instance, &solution));
+                hint.into_iter().for_each(|hint| output::diagnostic("note", hint));
+                (None, violations)
+            }
         };
         let mut passed = violations.iter().next().is_none();
         let mut fields = Fields::of_problem::<P>()
             .with("feasible", best.is_some())
             .with_objective(&instance, best.as_ref())
+            .with("mended", best.as_ref().is_some_and(|best| best.is_mended()))
             .with("violations", &violations)
             .with_metrics(&instance, best.as_ref());
 
         if let Some(path) = &self.args.proof {
-            let verdict = match check_proof(&instance, path) {
-                Err(ProofError::Unreadable(error)) => {
-                    return Err(error.in_file(path.display()).into());
-                }
-                verdict => verdict,
-            };
+            let verdict =
+                match proof::check(&instance, &path.to_string_lossy(), intake::open(path)?) {
+                    Err(ProofError::Unreadable(error)) => {
+                        return Err(error.in_file(path.display()).into());
+                    }
+                    verdict => verdict,
+                };
             let mut standing = Standing::new(&instance);
             best.into_iter().for_each(|best| _ = standing.offer(best));
             let proven = verdict.as_ref().ok();
-            let settles = proven.is_some_and(|proven| standing.is_settled_by(proven));
             proven.into_iter().for_each(|proven| {
                 standing.claim(Bound::new(proven.clone(), Assurance::Certificate))
             });
+            standing.require_consistency()?;
             let bound = proven.and_then(Proven::value);
             passed &= verdict.is_ok();
             fields = fields
@@ -87,34 +92,9 @@ impl OnInstance for Check<'_> {
                 )
                 .with("proven_bound", bound.map(approximate))
                 .with("proven_bound_exact", bound.map(ToString::to_string))
-                .with(
-                    "status",
-                    if settles && standing.best().is_some() {
-                        Status::Optimal
-                    } else {
-                        standing.status()
-                    },
-                );
+                .with("status", standing.status());
         }
         self.output.fields(&fields.0)?;
         Ok(Ending::positive_if(passed))
-    }
-}
-
-/// Tells the two formats apart by the first character, and streams VIPR.
-fn check_proof<P: Builtin>(instance: &P, path: &Path) -> Result<Proven, ProofError> {
-    let unreadable = |error: std::io::Error| InputError::new(format!("cannot be read: {error}"));
-    let mut reader = intake::open(path)?;
-    let start = reader.fill_buf().map_err(unreadable)?.trim_ascii_start();
-    if start.starts_with(b"VER") || start.starts_with(b"%") {
-        return certificate::check_vipr(instance, reader);
-    }
-    let mut bytes = Vec::new();
-    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    let input = Input::from_bytes(&path.to_string_lossy(), bytes)?;
-    if input.text().trim_start().starts_with('{') {
-        certificate::check(instance, input.text(), P::KIT.method.argument_check())
-    } else {
-        certificate::check_vipr(instance, input.text().as_bytes())
     }
 }

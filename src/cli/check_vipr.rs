@@ -10,7 +10,7 @@ use super::output::Output;
 use super::result::Fields;
 use crate::Error;
 
-/// Check any VIPR 1.0 certificate, on its own terms
+/// Check any complete VIPR certificate, on its own terms
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cdnopt check-vipr iij.vipr")]
 pub(super) struct Args {

@@ -1,6 +1,5 @@
 //! `solve --cross-check`: CBC and Z3 side by side.
 
-use std::path::Path;
 use std::thread;
 
 use cdnopt_models::{Document, Problem};
@@ -8,22 +7,19 @@ use cdnopt_solvers::{Backend, Options};
 use cdnopt_study::files;
 use cdnopt_verify::{Standing, Status};
 
-use crate::Error;
 use crate::process::{Solved, Worker};
+use crate::{Builtin, Error};
 
 /// Solves with both backends at once, and joins what they found.
-pub(super) fn solve<P: Problem>(
+pub(super) fn solve<P: Builtin>(
     document: &Document<P>,
     options: &Options,
-    proof: Option<&Path>,
 ) -> Result<Solved<P::Solution>, Error> {
     let instance = &document.instance;
-    let run =
-        |options: Options, proof| Worker::default().solve(instance, &options, proof, &mut |_| {});
+    let run = |options: Options| Worker::default().solve(instance, &options, &mut |_| {});
     let (cbc, z3) = thread::scope(|scope| {
-        let z3 =
-            scope.spawn(|| run(options.clone().with_backend(Backend::Z3).without_proof(), None));
-        (run(options.clone().with_backend(Backend::Cbc), proof), z3.join())
+        let z3 = scope.spawn(|| run(options.clone().with_backend(Backend::Z3).without_proof()));
+        (run(options.clone().with_backend(Backend::Cbc)), z3.join())
     });
     let (mut cbc, z3) = (cbc?, z3.map_err(|_| Error::Failed("the thread for Z3 failed".into()))??);
 
@@ -43,6 +39,7 @@ pub(super) fn solve<P: Problem>(
     z3.standing.best().into_iter().for_each(|best| _ = cbc.standing.offer(best.clone()));
     z3.standing.bound().into_iter().for_each(|bound| cbc.standing.claim(bound.clone()));
     z3.standing.notes().iter().for_each(|note| cbc.standing.note(note));
+    cbc.standing.require_consistency()?;
     Ok(Solved { failure: cbc.failure.or(z3.failure), ..cbc })
 }
 

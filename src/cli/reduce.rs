@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use cdnopt_corpus::cnf::Cnf;
 use cdnopt_corpus::topology::Topology;
-use cdnopt_models::{InputError, Problem};
+use cdnopt_models::InputError;
 use cdnopt_reductions::{self as reductions, Answer, Decision, Reduction};
 use cdnopt_reductions::{Domatic, DomaticToCrSsSp, DomaticToRainbow, Graph, Partition};
 use cdnopt_reductions::{Formula, SatToMaus};
@@ -15,8 +15,8 @@ use super::load::{self, FormatFlag};
 use super::output::{self, Output};
 use super::progress::Meter;
 use super::result::Fields;
-use crate::Error;
 use crate::process::Worker;
+use crate::{Builtin, Error};
 
 /// Map a hard problem to an instance with a threshold, or decide it that way
 #[derive(clap::Args)]
@@ -108,7 +108,7 @@ fn sat(args: &SatArgs, output: Output) -> Result<(), Error> {
     output.fields(&verdict::<SatToMaus, _>(&answer, literals).0)
 }
 
-fn domatic<R: Reduction<Source = Domatic>>(
+fn domatic<R: Reduction<Source = Domatic, Target: Builtin>>(
     args: &DomaticArgs,
     output: Output,
 ) -> Result<(), Error> {
@@ -179,7 +179,7 @@ impl Solver {
         Self { worker: Worker::default(), backend: solving.backend.into(), deadline }
     }
 
-    fn solve<P: Problem>(&mut self, target: &Decision<P>) -> Result<Answer<P::Solution>, Error> {
+    fn solve<P: Builtin>(&mut self, target: &Decision<P>) -> Result<Answer<P::Solution>, Error> {
         let options = Options::new()
             .with_backend(self.backend)
             .with_formulation(P::FORMULATIONS[0])
@@ -187,7 +187,7 @@ impl Solver {
             .deciding(target.threshold.clone());
         let mut meter = Meter::spinner();
         let solved =
-            self.worker.solve(&target.instance, &options, None, &mut |now| meter.solving(now))?;
+            self.worker.solve(&target.instance, &options, &mut |now| meter.solving(now))?;
         if let Some(cause) = solved.failure {
             return Err(Error::Failed(cause));
         }

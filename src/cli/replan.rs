@@ -46,7 +46,8 @@ pub(super) fn run(args: &Args, output: Output) -> Result<Ending, Error> {
     let options = Options::new().with_time_limit(deadline.share(0.7).remaining());
     let options = options.with_gap(args.gap.as_ref().map_or(0.0, Rational::to_f64));
     let mut meter = Meter::spinner();
-    let solved = Worker::default().solve(&new, &options, None, &mut |now| meter.solving(now))?;
+    let solved =
+        Worker::default().solve(&new, &options.with_evidence(), &mut |now| meter.solving(now))?;
     let replan = holdings.replan(solved.standing, deadline)?;
     drop(meter);
 

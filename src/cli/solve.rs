@@ -59,6 +59,7 @@ impl Solve<'_> {
     fn options(&self) -> Options {
         let args = self.args;
         let mut options = Options::new()
+            .with_evidence()
             .with_backend(args.backend.into())
             .with_gap(args.gap.as_ref().map_or(0.0, Rational::to_f64))
             .with_time_limit(
@@ -90,17 +91,19 @@ impl OnInstance for Solve<'_> {
         let proof = args.proof.as_deref().map(Draft::new).transpose()?;
         let dot = args.dot.as_deref().map(Draft::new).transpose()?;
 
-        let (options, proof_path) = (self.options(), proof.as_ref().map(Draft::path));
-        let solved = if args.cross_check {
-            cross_check::solve(&document, &options, proof_path)?
+        let options = self.options();
+        let mut solved = if args.cross_check {
+            cross_check::solve(&document, &options)?
         } else {
             let mut meter = Meter::spinner();
-            Worker::default()
-                .solve(instance, &options, proof_path, &mut |now| meter.solving(now))?
+            Worker::default().solve(instance, &options, &mut |now| meter.solving(now))?
         };
         let standing = &solved.standing;
         output::warn(standing.notes());
-        proof.filter(|_| solved.wrote_proof).map(Draft::commit).transpose()?;
+        if let Some((mut file, checked)) = proof.zip(solved.proof.as_mut()) {
+            file.fill(|out| checked.write_to(out))?;
+            file.commit()?;
+        }
         if let (Some(mut dot), Some(draw), Some(best)) = (dot, P::KIT.drawing, standing.best()) {
             dot.fill(|out| out.write_all(draw(instance, best.solution()).as_bytes()))?;
             dot.commit()?;
@@ -117,7 +120,7 @@ impl OnInstance for Solve<'_> {
                 "proof",
                 args.proof
                     .as_ref()
-                    .filter(|_| solved.wrote_proof)
+                    .filter(|_| solved.proof.is_some())
                     .map(|path| path.to_string_lossy()),
             )
             .with("notes", standing.notes())

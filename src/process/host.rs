@@ -1,17 +1,16 @@
 //! The host of the command line's audits and hunts.
 
 use std::time::Instant;
-use std::{env, fs};
 
 use cdnopt_corpus::intake::Input;
 use cdnopt_models::{Document, Problem, read_solution};
 use cdnopt_solvers::Options;
 use cdnopt_study::audit::{Entrant, Host, Rules, Run, Solved};
-use cdnopt_study::files::Draft;
 use cdnopt_verify::trial::Attempt;
 
+use super::evidence::Checked;
 use super::{Worker, command};
-use crate::Error;
+use crate::{Builtin, Error};
 
 /// Runs solvers and heuristics in child processes.
 #[derive(Default)]
@@ -19,17 +18,20 @@ pub(crate) struct Processes {
     worker: Worker,
 }
 
-impl<P: Problem> Host<P> for Processes {
+impl<P: Builtin> Host<P> for Processes {
     fn solve(&mut self, instance: &P, options: &Options) -> Result<Solved<P::Solution>, Error> {
-        let draft = || Draft::new(&env::temp_dir().join("certificate.json"));
-        let proof = options.proof().map(|_| draft()).transpose()?;
-        let path = proof.as_ref().map(Draft::path);
-        let solved = self.worker.solve(instance, options, path, &mut |_| {})?;
+        let solved = self.worker.solve(instance, options, &mut |_| {})?;
         let mut standing = solved.standing;
         solved.failure.into_iter().for_each(|cause| standing.note(cause));
-        let read = |path| fs::read_to_string(path).map_err(Error::file("read", path));
-        let certificate = path.filter(|_| solved.wrote_proof).map(read).transpose()?;
-        Ok(Solved { standing, certificate })
+        let text = |mut checked: Checked| {
+            let mut text = Vec::new();
+            checked.write_to(&mut text).map_err(|error| Error::Failed(error.to_string()))?;
+            Ok::<_, Error>((checked.proves, String::from_utf8_lossy(&text).into_owned()))
+        };
+        Ok(Solved {
+            standing,
+            certificate: solved.proof.or(solved.evidence).map(text).transpose()?,
+        })
     }
 
     fn run(

@@ -2,6 +2,7 @@
 //! crash, and lets several CBC runs go at once. So does a user's heuristic.
 
 mod command;
+mod evidence;
 mod group;
 mod host;
 mod protocol;

@@ -1,6 +1,5 @@
 //! What a worker is asked and what it answers, each as a line of JSON.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use cdnopt_models::Details;
@@ -13,6 +12,9 @@ use serde_json::value::RawValue;
 /// The hidden subcommand that makes the program a worker.
 pub(crate) const SUBCOMMAND: &str = "__worker";
 
+/// No certificate holds this byte.
+pub(super) const END_OF_TEXT: u8 = 0;
+
 #[derive(Serialize, Deserialize)]
 pub(super) struct Request {
     pub(super) problem: String,
@@ -22,19 +24,38 @@ pub(super) struct Request {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Job {
-    Solve { options: Options, proof: Option<PathBuf> },
+    Solve(Options),
     Run { heuristic: String, seed: u64, settings: Settings },
 }
 
-/// Any number of the first three, and then one of the others.
+/// Any number of the first four, and then one of the others.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
-    Solution { objective: f64, solution: Box<RawValue> },
+    Solution {
+        objective: f64,
+        solution: Box<RawValue>,
+    },
     Bound(Bound),
     Stage(String),
-    Solved { bounds: Vec<Bound>, answer: Option<bool>, notes: Vec<String>, wrote_proof: bool },
-    Answer { solution: Box<RawValue>, details: Details, time: Duration },
-    NoSolution { reason: String, time: Duration },
+    /// The text of a certificate follows, up to [`END_OF_TEXT`].
+    Certificate {
+        asked_for: bool,
+    },
+    Solved {
+        bounds: Vec<Bound>,
+        answer: Option<bool>,
+        notes: Vec<String>,
+    },
+    Answer {
+        solution: Box<RawValue>,
+        details: Details,
+        time: Duration,
+    },
+    NoSolution {
+        reason: String,
+        time: Duration,
+    },
     Refused(String),
     Failed(String),
+    Contradiction(String),
 }

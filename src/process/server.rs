@@ -3,19 +3,18 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::os::fd::AsFd;
-use std::path::Path;
 use std::sync::mpsc;
 use std::thread;
 use std::time::Instant;
 
 use cdnopt_heuristics::{Context, Failure};
-use cdnopt_solvers::{Event, Options};
+use cdnopt_solvers::{Certificate, Event, Options, SolveError};
 use rustix::process::{Signal, getpid, kill_process};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
 pub(crate) use super::protocol::SUBCOMMAND;
-use super::protocol::{Job, Reply, Request};
+use super::protocol::{END_OF_TEXT, Job, Reply, Request};
 use crate::Error;
 use crate::registry::{self, Builtin, Task};
 
@@ -69,9 +68,7 @@ impl Task for Serve<'_> {
         let data = serde_json::from_str(self.request.data.get());
         let instance = P::new(data.map_err(|error| Error::Failed(error.to_string()))?)?;
         match &self.request.job {
-            Job::Solve { options, proof } => {
-                solve(&instance, options, proof.as_deref(), self.replies)
-            }
+            Job::Solve(options) => solve(&instance, options, self.replies),
             Job::Run { heuristic, seed, settings } => {
                 let method = P::KIT.method;
                 let context =
@@ -97,38 +94,36 @@ impl Task for Serve<'_> {
 fn solve<P: Builtin>(
     instance: &P,
     options: &Options,
-    proof: Option<&Path>,
     replies: &mut dyn Write,
 ) -> Result<Reply, Error> {
     // If the parent cannot be reached, the closing of standard input ends this process.
-    let mut report = |reply| drop(send(replies, &reply));
-    let mut outcome =
-        P::KIT.method.solve_observed(instance, options, &mut |event| match event {
+    let outcome = P::KIT.method.solve_observed(instance, options, &mut |event| {
+        let _ = match event {
             Event::Solution(best) => {
-                report(Reply::Solution {
-                    objective: best.objective().to_f64(),
-                    solution: raw(best.solution()),
-                });
+                let (objective, solution) = (best.objective().to_f64(), raw(best.solution()));
+                send(replies, &Reply::Solution { objective, solution })
             }
-            Event::Bound(bound) => report(Reply::Bound(bound.clone())),
-            Event::Stage(stage) => report(Reply::Stage(stage.into())),
-            _ => {}
-        })?;
-    let mut wrote_proof = false;
-    if let Some((path, certificate)) = proof.zip(outcome.certificate.as_mut()) {
-        let mut write = || {
-            let mut file = BufWriter::new(File::options().write(true).truncate(true).open(path)?);
-            certificate.write_to(&mut file)?;
-            file.flush()
+            Event::Bound(bound) => send(replies, &Reply::Bound(bound.clone())),
+            Event::Stage(stage) => send(replies, &Reply::Stage(stage.into())),
+            Event::Proof(certificate) => send_certificate(replies, certificate, true),
+            Event::Evidence(certificate) => send_certificate(replies, certificate, false),
+            _ => Ok(()),
         };
-        write().map_err(Error::file("write the proof", path))?;
-        wrote_proof = true;
-    }
+    });
+    let outcome = match outcome {
+        Err(SolveError::Contradiction(how)) => return Ok(Reply::Contradiction(how.to_string())),
+        outcome => outcome?,
+    };
     let bounds = outcome.refuted().into_iter().chain(outcome.bound()).cloned().collect();
-    Ok(Reply::Solved {
-        bounds,
-        answer: outcome.answer,
-        notes: outcome.notes().to_vec(),
-        wrote_proof,
-    })
+    Ok(Reply::Solved { bounds, answer: outcome.answer, notes: outcome.notes().to_vec() })
+}
+
+fn send_certificate(
+    replies: &mut dyn Write,
+    certificate: &mut Certificate,
+    asked_for: bool,
+) -> io::Result<()> {
+    send(replies, &Reply::Certificate { asked_for })?;
+    let written = certificate.write_to(replies);
+    replies.write_all(&[END_OF_TEXT]).and(replies.flush()).and(written)
 }

@@ -1,7 +1,6 @@
 //! The parent's side of a worker process.
 
 use std::io::{self, BufRead, BufReader, Write};
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
@@ -11,13 +10,17 @@ use cdnopt_heuristics::Answer;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::{Deadline, Options};
-use cdnopt_verify::{Bound, Standing};
+use cdnopt_verify::{Assurance, Bound, ProofError, Standing};
 use serde_json::value::RawValue;
 
+use super::evidence::{Checked, Evidence};
 use super::group::Group;
 use super::protocol::{Job, Reply, Request, SUBCOMMAND};
 use super::server::raw;
-use crate::Error;
+use crate::{Builtin, Error};
+
+/// How long past the time limit this process may go on checking a certificate.
+const CHECKING_GRACE: Duration = Duration::from_secs(1);
 
 /// The state of a solve, for a progress display. Its figures have not been checked here.
 #[derive(Default)]
@@ -27,12 +30,15 @@ pub(crate) struct Progress {
     pub(crate) bound: Option<Bound>,
 }
 
-/// The result of a solve, with its solution checked again in this process.
+/// The result of a solve, with its solution and its certificates checked again in this process.
 pub(crate) struct Solved<S> {
     pub(crate) standing: Standing<S>,
     /// When deciding a threshold: whether some solution reaches it, if that was found out.
     pub(crate) answer: Option<bool>,
-    pub(crate) wrote_proof: bool,
+    /// The certificate in the format that was asked for.
+    pub(crate) proof: Option<Checked>,
+    /// Another, if the bound rests on that.
+    pub(crate) evidence: Option<Checked>,
     /// How the solver broke down, if it did. The standing holds what it had found by then.
     pub(crate) failure: Option<String>,
 }
@@ -53,7 +59,7 @@ enum Silence {
 struct Connection {
     group: Group,
     requests: Sender<Vec<u8>>,
-    replies: Receiver<Reply>,
+    replies: Receiver<(Reply, Option<Evidence>)>,
 }
 
 impl Connection {
@@ -69,13 +75,19 @@ impl Connection {
             .spawn(move || to_send.iter().try_for_each(|line| input.write_all(&line)))?;
         let (received, replies) = mpsc::channel();
         thread::Builder::new().spawn(move || {
-            let lines = BufReader::new(output).lines().map_while(Result::ok);
-            lines
-                .map_while(|line| serde_json::from_str(&line).ok())
-                .try_for_each(|reply| received.send(reply))
-                .is_ok()
+            let mut output = BufReader::with_capacity(1 << 16, output);
+            std::iter::from_fn(|| read_reply(&mut output)).all(|reply| received.send(reply).is_ok())
         })?;
         Ok(Self { group, requests, replies })
+    }
+}
+
+fn read_reply(output: &mut impl BufRead) -> Option<(Reply, Option<Evidence>)> {
+    let mut line = String::new();
+    output.read_line(&mut line).ok()?;
+    match serde_json::from_str(&line).ok()? {
+        reply @ Reply::Certificate { .. } => Some((reply, Some(Evidence::receive(output).ok()?))),
+        reply => Some((reply, None)),
     }
 }
 
@@ -97,7 +109,7 @@ impl Worker {
         Ok(())
     }
 
-    fn receive(&mut self, deadline: Deadline) -> Result<Reply, Silence> {
+    fn receive(&mut self, deadline: Deadline) -> Result<(Reply, Option<Evidence>), Silence> {
         let mut connection = self.0.take().ok_or(Silence::Death("it is not running".into()))?;
         match connection.replies.recv_timeout(deadline.remaining().unwrap_or(Duration::MAX)) {
             Ok(reply) => {
@@ -114,36 +126,40 @@ impl Worker {
         }
     }
 
-    /// Solves within the options' time limit, whatever the solver does. A certificate goes to the
-    /// existing file `proof`.
-    pub(crate) fn solve<P: Problem>(
+    /// Solves within the options' time limit, whatever the solver does. A bound is certified only
+    /// if the options ask for evidence, and that passes here.
+    pub(crate) fn solve<P: Builtin>(
         &mut self,
         instance: &P,
         options: &Options,
-        proof: Option<&Path>,
         on_progress: &mut dyn FnMut(&Progress),
     ) -> Result<Solved<P::Solution>, Error> {
         let deadline = Deadline::after(options.time_limit());
+        let checked_by =
+            Deadline::after(options.time_limit().map(|limit| limit.saturating_add(CHECKING_GRACE)));
         // The solver is asked to stop a little early, so that it can hand in what it has.
         let soft_limit =
             options.time_limit().map(|limit| limit - (limit / 10).min(Duration::from_secs(2)));
-        let options = options.clone().with_time_limit(soft_limit);
-        self.send(instance, Job::Solve { options, proof: proof.map(Path::to_owned) })?;
+        self.send(instance, Job::Solve(options.clone().with_time_limit(soft_limit)))?;
 
-        let standing = Standing::new(instance);
-        let mut solved = Solved { standing, answer: None, wrote_proof: false, failure: None };
         let (mut progress, mut best) = (Progress::default(), None);
+        let (mut proof, mut evidence) = (None, None);
         let last = loop {
             match self.receive(deadline) {
-                Ok(Reply::Solution { objective, solution }) => {
+                Ok((Reply::Solution { objective, solution }, _)) => {
                     (progress.objective, best) = (Some(objective), Some(solution))
                 }
-                Ok(Reply::Bound(bound)) => progress.bound = Some(bound),
-                Ok(Reply::Stage(stage)) => progress.stage = stage,
-                last => break last,
+                Ok((Reply::Bound(bound), _)) => progress.bound = Some(bound),
+                Ok((Reply::Stage(stage), _)) => progress.stage = stage,
+                Ok((Reply::Certificate { asked_for: true }, text)) => proof = text,
+                Ok((Reply::Certificate { asked_for: false }, text)) => evidence = text,
+                last => break last.map(|(reply, _)| reply),
             }
             on_progress(&progress);
         };
+        let standing = Standing::new(instance);
+        let mut solved =
+            Solved { standing, answer: None, proof: None, evidence: None, failure: None };
         if let Some(solution) = best {
             let verified = cdnopt_verify::check(instance, parse::<P>(&solution)?, &Rational::ZERO);
             let refused = |violations| {
@@ -151,8 +167,22 @@ impl Worker {
             };
             solved.standing.offer(verified.map_err(refused)?);
         }
-        progress.bound.into_iter().for_each(|bound| solved.standing.claim(bound));
-        solved.conclude(last, proof.is_some())?;
+        let lacks_proof = options.proof().is_some() && proof.is_none();
+        let said = progress.bound.into_iter().chain(solved.conclude(last, lacks_proof)?);
+        solved.proof = proof.and_then(|text| solved.admit(text.check(instance, checked_by)));
+        if !solved.is_certified() {
+            solved.evidence =
+                evidence.and_then(|text| solved.admit(text.check(instance, checked_by)));
+        }
+        solved.standing.require_consistency()?;
+        for mut bound in said {
+            if bound.assurance >= Assurance::Certificate && solved.failure.is_some() {
+                continue;
+            } else if bound.assurance >= Assurance::Certificate {
+                bound.assurance = Assurance::Solver;
+            }
+            solved.standing.claim(bound);
+        }
         Ok(solved)
     }
 
@@ -168,7 +198,7 @@ impl Worker {
             instance,
             Job::Run { heuristic: heuristic.into(), seed, settings: settings.clone() },
         )?;
-        match self.receive(Deadline::after(limit)) {
+        match self.receive(Deadline::after(limit)).map(|(reply, _)| reply) {
             Ok(Reply::Answer { solution, details, time }) => {
                 let mut answer = Answer::new(parse::<P>(&solution)?);
                 answer.details = details;
@@ -185,25 +215,51 @@ impl Worker {
 }
 
 impl<S> Solved<S> {
-    fn conclude(&mut self, last: Result<Reply, Silence>, wants_proof: bool) -> Result<(), Error> {
+    /// Takes in how the solve ended, and returns the bounds that the worker then claimed.
+    fn conclude(
+        &mut self,
+        last: Result<Reply, Silence>,
+        lacks_proof: bool,
+    ) -> Result<Vec<Bound>, Error> {
         match last {
-            Ok(Reply::Solved { bounds, answer, notes, wrote_proof }) => {
-                bounds.into_iter().for_each(|bound| self.standing.claim(bound));
-                (self.answer, self.wrote_proof) = (answer, wrote_proof);
+            Ok(Reply::Solved { bounds, answer, notes }) => {
+                self.answer = answer;
                 notes.into_iter().for_each(|note| self.standing.note(note));
+                return Ok(bounds);
             }
             Ok(Reply::Refused(cause)) => return Err(Error::usage(cause)),
+            Ok(Reply::Contradiction(how)) => return Err(Error::Failed(how)),
             Ok(Reply::Failed(cause)) => self.failure = Some(cause),
             Ok(_) => self.failure = Some("the solver answered out of turn".into()),
             Err(Silence::Death(how)) => self.failure = Some(format!("the solver crashed ({how})")),
-            Err(Silence::Deadline) if wants_proof => {
+            Err(Silence::Deadline) if lacks_proof => {
                 self.standing.note("the time limit came before the proof; there is no certificate");
             }
             Err(Silence::Deadline) => {
                 self.standing.note("the solver was stopped at the time limit")
             }
         }
-        Ok(())
+        Ok(Vec::new())
+    }
+
+    /// Records what a certificate proves, or why it proves nothing.
+    fn admit(&mut self, verdict: Option<Result<Checked, ProofError>>) -> Option<Checked> {
+        match verdict {
+            Some(Ok(checked)) => {
+                self.standing.claim(Bound::new(checked.proves.clone(), Assurance::Certificate));
+                return Some(checked);
+            }
+            Some(Err(ProofError::Unreadable(cause))) => {
+                self.standing.note(format!("the certificate is dropped: {cause}"));
+            }
+            Some(Err(flaw)) => self.failure = Some(format!("the solver's proof is false: {flaw}")),
+            None => self.standing.note("the time limit came before the certificate was checked"),
+        }
+        None
+    }
+
+    fn is_certified(&self) -> bool {
+        self.proof.as_ref().is_some_and(|proof| self.standing.is_settled_by(&proof.proves))
     }
 }
 

@@ -3,6 +3,7 @@ use std::path::Path;
 
 use cdnopt_models::{InputError, Violations};
 use cdnopt_solvers::SolveError;
+use cdnopt_verify::Contradiction;
 
 /// Why a call gave no result.
 #[derive(Debug, thiserror::Error)]
@@ -40,5 +41,11 @@ impl From<SolveError> for Error {
             SolveError::Input(error) => Self::Input(error),
             other => Self::Failed(other.to_string()),
         }
+    }
+}
+
+impl From<Contradiction> for Error {
+    fn from(contradiction: Contradiction) -> Self {
+        Self::Failed(contradiction.to_string())
     }
 }

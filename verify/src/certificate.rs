@@ -66,6 +66,19 @@ pub fn with_vipr<P: Problem>(instance: &P, proves: &Proven, proof: &str) -> Stri
     envelope::<P, ()>(instance, proves, None, Some(proof))
 }
 
+/// Checks the text of a certificate of either format.
+pub fn check_text<P: Problem>(
+    instance: &P,
+    text: &str,
+    check_argument: ArgumentCheck<P>,
+) -> Result<Proven, ProofError> {
+    if text.trim_start().starts_with('{') {
+        check(instance, text, check_argument)
+    } else {
+        check_vipr(instance, text.as_bytes())
+    }
+}
+
 /// Checks a certificate against an instance. What it yields must be just what it states.
 pub fn check<P: Problem>(
     instance: &P,

@@ -1,4 +1,6 @@
-use cdnopt_models::InputError;
+use cdnopt_models::{InputError, Rational};
+
+use crate::Proven;
 
 /// Why a certificate proves nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -30,4 +32,16 @@ impl ProofError {
     pub(crate) fn on_line(line: usize, rule: &'static str, cause: impl Into<String>) -> Self {
         Self::Invalid { line: Some(line), rule, cause: cause.into() }
     }
+}
+
+/// A checked solution beats the bound of an accepted proof, so a checker is wrong.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "a checked solution of {} contradicts an accepted proof of {proven}. That is a fault in \
+     cdnopt: trust neither, and please report it with the instance",
+    objective.brief()
+)]
+pub struct Contradiction {
+    pub(crate) objective: Rational,
+    pub(crate) proven: Proven,
 }

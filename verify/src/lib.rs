@@ -13,7 +13,7 @@ pub mod certificate;
 pub mod trial;
 pub mod vipr;
 
-pub use error::ProofError;
+pub use error::{Contradiction, ProofError};
 pub use ratio::{Ratio, RatioRange};
-pub use solution::{Verified, check};
+pub use solution::{Verified, check, tolerance_hint};
 pub use standing::{Assurance, Bound, Proven, Standing, Status};

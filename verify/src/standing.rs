@@ -5,7 +5,7 @@ use std::fmt;
 use cdnopt_models::{Precision, Problem, Rational, Sense};
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::Verified;
+use crate::{Contradiction, Verified};
 
 /// What is known of an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -152,7 +152,9 @@ impl<S> Standing<S> {
                 && bound.proven.value().is_some_and(|value| self.precision.meets(best, value));
             if !rounding_error {
                 let (assurance, proven, best) = (bound.assurance, &bound.proven, best.to_f64());
-                self.refuted = Some(bound.clone());
+                if self.refuted.as_ref().is_none_or(|known| known.assurance <= assurance) {
+                    self.refuted = Some(bound.clone());
+                }
                 return self.note(format!(
                     "{proven} (assurance: {assurance}) was dropped: a solution of {best} refutes it"
                 ));
@@ -186,10 +188,21 @@ impl<S> Standing<S> {
         &self.notes
     }
 
-    /// The last bound that was dropped because a solution refutes it: a solver was wrong.
+    /// The surest bound that was dropped because a solution refutes it: a solver was wrong.
     #[doc(hidden)]
     pub fn refuted(&self) -> Option<&Bound> {
         self.refuted.as_ref()
+    }
+
+    /// Fails if the best solution refutes a bound that rests on a certificate.
+    #[doc(hidden)]
+    pub fn require_consistency(&self) -> Result<(), Contradiction> {
+        match self.refuted.as_ref().zip(self.objective()) {
+            Some((bound, objective)) if bound.assurance >= Assurance::Certificate => {
+                Err(Contradiction { objective: objective.clone(), proven: bound.proven.clone() })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The best solution.

@@ -5,7 +5,7 @@ use std::fmt;
 use cdnopt_models::{Precision, Problem, Rational, Sense};
 use serde::{Deserialize, Serialize};
 
-use crate::{Ratio, RatioRange, Standing, Status, check};
+use crate::{Contradiction, Ratio, RatioRange, Standing, Status, check, tolerance_hint};
 
 /// What an audit or a hunt concludes, the best first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -14,7 +14,7 @@ use crate::{Ratio, RatioRange, Standing, Status, check};
 pub enum Verdict {
     /// No counterexample among the instances tried. That is no proof.
     Holds,
-    /// An optimum that matters was not proven.
+    /// An optimum that matters was not proven, or the heuristic gave up where a claim was made.
     Undecided,
     /// An answer is worse than the claimed ratio allows.
     Refuted,
@@ -138,41 +138,50 @@ pub fn judge<P: Problem>(
     standing: &mut Standing<P::Solution>,
     contestants: &[Contestant<'_, P::Solution>],
     tolerance: &Rational,
-) -> Vec<Trial> {
+) -> Result<Vec<Trial>, Contradiction> {
     let mut objective_of = |contestant: &Contestant<'_, P::Solution>| {
         let invalid = |cause| Response::Invalid { cause, stderr: contestant.stderr.into() };
-        match contestant.attempt {
-            Attempt::NoSolution(reason) => Err(Response::NoSolution { reason: reason.clone() }),
-            Attempt::Broken(cause) => Err(invalid(cause.clone())),
-            Attempt::Solution(solution) => match check(instance, solution.clone(), &Rational::ZERO)
-            {
-                Ok(verified) => {
-                    let objective = verified.objective().clone();
-                    standing.offer(verified);
-                    Ok(objective)
-                }
-                Err(_) => (instance.evaluate(solution, tolerance)).map_err(|violations| {
-                    invalid(format!("its answer is infeasible: {violations}"))
-                }),
-            },
-        }
+        let answer = match contestant.attempt {
+            Attempt::NoSolution(reason) => {
+                return Err(Response::NoSolution { reason: reason.clone() });
+            }
+            Attempt::Broken(cause) => return Err(invalid(cause.clone())),
+            Attempt::Solution(answer) => answer,
+        };
+        let verified = check(instance, answer.clone(), tolerance).map_err(|violations| {
+            let hint = tolerance_hint(instance, answer).map(|hint| format!("; {hint}"));
+            invalid(format!("its answer is infeasible: {violations}{}", hint.unwrap_or_default()))
+        })?;
+        let objective = verified.objective().clone();
+        standing.offer(verified);
+        Ok(objective)
     };
     let objectives: Vec<_> = contestants.iter().map(&mut objective_of).collect();
+    standing.require_consistency()?;
     let trial = |(contestant, objective): (&Contestant<'_, _>, Result<Rational, Response>)| {
         let (verdict, claim, response) = match objective {
             Ok(objective) => compare(instance, standing, &objective, contestant.claim),
             Err(response @ Response::Invalid { .. }) => (Verdict::Invalid, None, response),
-            Err(response) => (Verdict::Holds, None, response),
+            Err(response) => {
+                let claim = untested_claim(standing, contestant.claim);
+                (if claim.is_some() { Verdict::Undecided } else { Verdict::Holds }, claim, response)
+            }
         };
         Trial {
             heuristic: contestant.name.into(),
             verdict,
-            claim,
+            claim: claim.map(|ratio| ratio.to_f64()),
             response,
             seconds: contestant.seconds,
         }
     };
-    contestants.iter().zip(objectives).map(trial).collect()
+    Ok(contestants.iter().zip(objectives).map(trial).collect())
+}
+
+/// The claim that a heuristic leaves untested by giving up, unless there is no solution to find.
+fn untested_claim<S>(standing: &Standing<S>, claim: Claim<'_>) -> Option<Rational> {
+    let best = standing.objective().unwrap_or(&Rational::ZERO);
+    claim(best).filter(|_| standing.status() != Status::Infeasible)
 }
 
 fn compare<P: Problem>(
@@ -180,16 +189,13 @@ fn compare<P: Problem>(
     standing: &Standing<P::Solution>,
     objective: &Rational,
     claim: Claim<'_>,
-) -> (Verdict, Option<f64>, Response) {
+) -> (Verdict, Option<Rational>, Response) {
     let (sense, precision) = (P::SENSE, instance.precision());
     let proven = standing.status() == Status::Optimal;
-    // An answer within the tolerance may be a hair better than every exact solution.
-    let at_least_as_good =
-        |value: &Rational| if sense.prefers(value, objective) { value } else { objective }.clone();
-    let best = standing.objective().map_or(objective.clone(), at_least_as_good);
+    let best = standing.objective().unwrap_or(objective).clone();
     let bound = match standing.bound().and_then(|bound| bound.proven.value()) {
         _ if proven => Some(best.clone()),
-        Some(bound) => Some(at_least_as_good(bound)),
+        Some(bound) => Some(bound.clone()),
         None => (sense == Sense::Minimize).then_some(Rational::ZERO),
     };
 
@@ -220,5 +226,5 @@ fn compare<P: Problem>(
         ratio: RatioRange { low, high },
         optimal,
     };
-    (verdict, claim.map(|ratio| ratio.to_f64()), response)
+    (verdict, claim, response)
 }

@@ -62,7 +62,8 @@ fn verdict(mut standing: Standing<Labels>, cost: usize, ratio: Option<i32>) -> V
     let (attempt, claim) =
         (&Attempt::Solution(costing(cost)), &|_: &Rational| ratio.map(Rational::from));
     let contestant = Contestant { name: "h", attempt, stderr: "", seconds: 0.0, claim };
-    judge(&instance(), &mut standing, &[contestant], &Rational::ZERO)[0].verdict
+    judge(&instance(), &mut standing, &[contestant], &Rational::ZERO).expect("no proof is false")[0]
+        .verdict
 }
 
 #[test]
@@ -80,4 +81,35 @@ fn an_answer_that_beats_the_solver_leaves_the_audit_undecided() {
         verdict(standing(Some(20), &[(Some("20"), Assurance::Solver)]), 10, None),
         Verdict::Undecided
     );
+}
+
+#[test]
+fn giving_up_leaves_a_claim_undecided_unless_there_is_no_solution() {
+    let verdict = |mut standing: Standing<Labels>, ratio: Option<i32>| {
+        let (attempt, claim) =
+            (&Attempt::NoSolution(String::new()), &|_: &Rational| ratio.map(Rational::from));
+        let contestant = Contestant { name: "h", attempt, stderr: "", seconds: 0.0, claim };
+        judge(&instance(), &mut standing, &[contestant], &Rational::ZERO).unwrap()[0].verdict
+    };
+    let solved = || standing(Some(10), &[(Some("10"), Assurance::Solver)]);
+    assert_eq!(verdict(solved(), Some(9)), Verdict::Undecided);
+    assert_eq!(verdict(standing(None, &[]), Some(9)), Verdict::Undecided);
+    assert_eq!(verdict(standing(None, &[(None, Assurance::Solver)]), Some(9)), Verdict::Holds);
+    assert_eq!(verdict(solved(), None), Verdict::Holds);
+}
+
+#[test]
+fn an_answer_that_beats_a_certificate_is_a_contradiction_and_one_that_beats_a_solver_is_not() {
+    for (bound, assurance, contradicts) in [
+        (Some("20"), Assurance::Certificate, true),
+        (None, Assurance::Certificate, true),
+        (Some("10"), Assurance::Certificate, false),
+        (Some("20"), Assurance::Solver, false),
+    ] {
+        let mut known = standing(None, &[(bound, assurance), (Some("15"), Assurance::Z3)]);
+        let (attempt, claim) = (&Attempt::Solution(costing(10)), &|_: &Rational| None);
+        let contestant = Contestant { name: "h", attempt, stderr: "", seconds: 0.0, claim };
+        let trials = judge(&instance(), &mut known, &[contestant], &Rational::ZERO);
+        assert_eq!(trials.is_err(), contradicts, "{bound:?} {assurance}");
+    }
 }

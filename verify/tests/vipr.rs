@@ -66,7 +66,7 @@ fn each_condition_of_each_rule_is_needed() {
 #[test]
 fn malformed_proofs_are_unreadable() {
     for (from, to) in [
-        ("VER 1.0", "VER 1.1"),
+        ("VER 1.0", "VER 2.0"),
         ("VAR 2", "VAR 99999999999999"),
         ("DER 4", "DER 5"),
         ("2 } -1", "2 } -1 more"),
@@ -78,4 +78,46 @@ fn malformed_proofs_are_unreadable() {
         let verdict = check(changed(SPLIT, from, to).as_bytes());
         assert!(matches!(verdict, Err(ProofError::Unreadable(_))), "{to}: {verdict:?}");
     }
+}
+
+#[test]
+fn version_1_1_is_read_unless_a_step_is_left_out() {
+    let later = changed(SPLIT, "VER 1.0", "VER 1.1");
+    assert_eq!(check(later.as_bytes()), check(SPLIT.as_bytes()));
+    let message = |to: &str| check(changed(&later, "lin 2 0", to).as_bytes()).unwrap_err();
+    assert!(message("lin weak { 0 } 2 0").to_string().contains("viprcomp"));
+    assert!(message("lin incomplete 0").to_string().contains("viprcomp"));
+    assert!(!message("lin two 0").to_string().contains("viprcomp"));
+}
+
+#[test]
+fn the_mark_global_is_passed_over_and_proves_nothing() {
+    let mark = |proof: &str| changed(proof, "} -1", "} -1 global");
+    assert_eq!(check(mark(SPLIT).as_bytes()), check(SPLIT.as_bytes()));
+    assert_eq!(check(changed(SPLIT, "done", "global").as_bytes()), check(SPLIT.as_bytes()));
+    let open = mark(include_str!("proofs/invalid/open-assumption.vipr"));
+    assert_eq!(failure(&open), Some((15, "RTP")));
+}
+
+#[test]
+fn assumptions_are_shared_or_else_refused_at_the_limit() {
+    const N: usize = 4000;
+    let proof = |reason: &dyn Fn(usize) -> String| {
+        let rows = (0..=2 * N).map(|row| format!("r G 0 0 {{ {} }} -1\n", reason(row)));
+        let start = "VER 1.0 VAR 1 x INT 0 OBJ min 0 CON 0 0 RTP range -inf inf SOL 0 DER";
+        format!("{start} {}\n{}", 2 * N + 1, rows.collect::<String>())
+    };
+    let all: String = (0..N).map(|row| format!(" {row} 1")).collect();
+    let copies = proof(&|row| match row {
+        ..N => "asm".into(),
+        N => format!("lin {N}{all}"),
+        _ => format!("lin 2 {} 1 {N} 1", row % N),
+    });
+    assert!(check(copies.as_bytes()).is_ok());
+    let growing = proof(&|row| match row {
+        ..=N => "asm".into(),
+        _ => format!("lin 2 {} 1 {} 1", row - N - 1, row - 1),
+    });
+    let refusal = check(growing.as_bytes());
+    assert!(matches!(refusal, Err(ProofError::Unreadable(why)) if why.cause().contains("limit")));
 }

@@ -192,7 +192,7 @@ impl Problem for Kpuflp {
         &self.0
     }
 
-    fn evaluate(&self, solution: &Labels, _tolerance: &Rational) -> Evaluation {
+    fn score(&self, solution: &Labels) -> Evaluation {
         self.violations(solution).into_result()?;
         let fetching = (0..self.clients())
             .map(|client| self.weight(client) * self.fetch_distance(client, solution));

@@ -67,13 +67,13 @@ impl Problem for Rainbow {
         &self.data
     }
 
-    fn evaluate(&self, solution: &Labels, tolerance: &Rational) -> Evaluation {
+    fn score(&self, solution: &Labels) -> Evaluation {
         let mut violations = self.general.violations(solution);
         for (host, _) in solution.labels.iter().enumerate().filter(|(_, label)| label.is_none()) {
             violations.add("unlabelled-box", format_args!("box {host} has no label"));
         }
         violations.into_result()?;
-        self.general.evaluate(solution, tolerance)
+        self.general.score(solution)
     }
 
     fn model_entries(&self, formulation: &str) -> u64 {

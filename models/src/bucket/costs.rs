@@ -37,9 +37,8 @@ impl Bucket {
             let volume = self.volume_of(&allocation.movies) / self.whole();
             allocation.retrieved.iter().for_each(|(&link, a)| volumes[link] += a * &volume);
         }
-        // Amounts may be below 0 within a tolerance; a cost never is.
         let traffic: Vec<Rational> = (self.links().iter().zip(volumes))
-            .map(|(link, volume)| volume.max(Rational::ZERO) * self.demand(link.to))
+            .map(|(link, volume)| volume * self.demand(link.to))
             .collect();
         let uploads = self.sum_by_sender(&traffic);
         Costs {

@@ -4,14 +4,14 @@ use super::{Allocation, Bucket, Plans};
 use crate::validate::quote;
 use crate::{Rational, Violations};
 
-/// The allocations of a solution that breaks no rule.
+/// The allocations of a solution that breaks no rule by more than `slack`. Only mending asks for
+/// more than 0.
 pub(super) fn feasible_allocations(
     instance: &Bucket,
     solution: &Plans,
-    tolerance: &Rational,
+    slack: &Rational,
 ) -> Result<Vec<Allocation>, Violations> {
     let allocations = instance.allocations(solution)?;
-    let slack = if instance.q().is_some() { Rational::ZERO } else { tolerance.clone() };
     let mut judge = Judge { instance, slack, violations: Violations::default() };
     for (index, (plan, allocation)) in solution.plans.iter().zip(&allocations).enumerate() {
         let retrieved = plan.retrieved.iter().map(|(_, _, amount)| amount);
@@ -26,13 +26,13 @@ pub(super) fn feasible_allocations(
 struct Judge<'a> {
     instance: &'a Bucket,
     /// The error allowed in an amount, as a fraction of a movie.
-    slack: Rational,
+    slack: &'a Rational,
     violations: Violations,
 }
 
 impl Judge<'_> {
     fn exceeds(&self, left: &Rational, right: &Rational) -> bool {
-        left > right && left - right > self.slack
+        left > right && left - right > *self.slack
     }
 
     fn name(&self, server: usize) -> String {
@@ -46,10 +46,10 @@ impl Judge<'_> {
     fn amounts<'b>(&mut self, plan: usize, amounts: impl Iterator<Item = &'b Rational>) {
         for amount in amounts {
             if self.exceeds(&Rational::ZERO, amount) {
-                self.report("negative-amount", plan, format!("{} is below 0", amount.readable()));
+                self.report("negative-amount", plan, format!("{} is below 0", amount.brief()));
             }
             if self.instance.q().is_some() && !amount.is_integer() {
-                let message = format!("{} is no whole number of symbols", amount.readable());
+                let message = format!("{} is no whole number of symbols", amount.brief());
                 self.report("fractional-symbols", plan, message);
             }
         }
@@ -65,7 +65,7 @@ impl Judge<'_> {
             } else {
                 continue;
             };
-            let (name, stored) = (self.name(v), stored.readable());
+            let (name, stored) = (self.name(v), stored.brief());
             self.report(rule, plan, format!("{name} stores {stored}, where a movie is {whole}"));
         }
     }
@@ -76,7 +76,7 @@ impl Judge<'_> {
             let stored = &allocation.stored[link.from];
             if self.exceeds(amount, stored) {
                 let (from, to) = (self.name(link.from), self.name(link.to));
-                let (amount, stored) = (amount.readable(), stored.readable());
+                let (amount, stored) = (amount.brief(), stored.brief());
                 let message = format!("{from} sends {amount} to {to} but stores {stored}");
                 self.report("sends-more-than-stored", plan, message);
             }
@@ -85,7 +85,7 @@ impl Judge<'_> {
         for home in self.instance.proxies() {
             let collected = allocation.collected(self.instance, home);
             if self.exceeds(&whole, &collected) {
-                let (name, collected) = (self.name(home), collected.readable());
+                let (name, collected) = (self.name(home), collected.brief());
                 let message = format!("{name} collects {collected}, where a movie is {whole}");
                 self.report("unfilled-bucket", plan, message);
             }
@@ -99,8 +99,8 @@ impl Judge<'_> {
         let shortest = (0..instance.movies()).map(|m| instance.length(m)).min();
         for v in instance.proxies() {
             let storage = instance.storage(v);
-            if &used[v] - storage > &self.slack * storage.max(shortest.unwrap_or(storage)) {
-                let (name, used, storage) = (self.name(v), used[v].readable(), storage.readable());
+            if &used[v] - storage > self.slack * storage.max(shortest.unwrap_or(storage)) {
+                let (name, used, storage) = (self.name(v), used[v].brief(), storage.brief());
                 let message = format!("{name} uses {used} of its storage of {storage}");
                 self.violations.add("storage-exceeded", message);
             }

@@ -4,9 +4,12 @@ use std::ops::Range;
 
 use serde_json::json;
 
+use super::mend::mend_answer;
 use super::{BucketData, Curve, Plans, costs, draw, evaluate, formulation, validation};
 use crate::sketch::Draw;
-use crate::{Details, Evaluation, Formulation, InputError, Precision, Problem, Rational, Sense};
+use crate::{
+    Details, Evaluation, Formulation, InputError, Precision, Problem, Rational, Sense, Violations,
+};
 
 /// A directed link between two different servers.
 #[derive(Clone, Debug)]
@@ -242,9 +245,13 @@ impl Problem for Bucket {
         if self.q().is_some() { Precision::Discrete } else { Precision::Continuous }
     }
 
-    fn evaluate(&self, solution: &Plans, tolerance: &Rational) -> Evaluation {
-        let allocations = evaluate::feasible_allocations(self, solution, tolerance)?;
+    fn score(&self, solution: &Plans) -> Evaluation {
+        let allocations = evaluate::feasible_allocations(self, solution, &Rational::ZERO)?;
         Ok(self.costs(&allocations).total())
+    }
+
+    fn mend(&self, answer: &Plans, tolerance: &Rational) -> Result<Plans, Violations> {
+        if self.q().is_some() { Ok(answer.clone()) } else { mend_answer(self, answer, tolerance) }
     }
 
     fn model_entries(&self, _formulation: &str) -> u64 {

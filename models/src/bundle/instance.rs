@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{Trees, check, formulation, trees};
 use crate::maus::forest;
 use crate::sketch::Draw;
-use crate::{Details, Evaluation, Formulation, InputError, Problem, Rational, Sense, validate};
+use crate::{Details, Evaluation, Formulation, InputError, Problem, Sense, validate};
 
 /// A `bundle` instance as a file states it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -125,7 +125,7 @@ impl Problem for Bundle {
         &self.0
     }
 
-    fn evaluate(&self, solution: &Trees, _tolerance: &Rational) -> Evaluation {
+    fn score(&self, solution: &Trees) -> Evaluation {
         check::violations(self, solution).into_result().map(|()| solution.deliveries().into())
     }
 

@@ -20,11 +20,7 @@ pub(super) struct Service<'a> {
 }
 
 impl<'a> Service<'a> {
-    pub(super) fn of(
-        instance: &'a CrSsSp,
-        plan: &Plan,
-        tolerance: &Rational,
-    ) -> Result<Self, Violations> {
+    pub(super) fn of(instance: &'a CrSsSp, plan: &Plan) -> Result<Self, Violations> {
         let (found, servers) = (plan.stored.len(), instance.servers());
         if found != servers {
             let message = format!("`stored` has {found} lists for {servers} servers");
@@ -35,11 +31,11 @@ impl<'a> Service<'a> {
         let mut service = Self { instance, holds, selection: Selection::new() };
         service.check_coverage(&mut violations);
         for (index, share) in plan.selection.iter().enumerate() {
-            if let Err((rule, message)) = service.select(share, tolerance) {
+            if let Err((rule, message)) = service.select(share) {
                 violations.add(rule, format_args!("selection[{index}]: {message}"));
             }
         }
-        service.check_shares(tolerance, &mut violations);
+        service.check_shares(&mut violations);
         violations.into_result().map(|()| service)
     }
 
@@ -54,7 +50,7 @@ impl<'a> Service<'a> {
         }
     }
 
-    fn select(&mut self, part: &Share, tolerance: &Rational) -> Result<(), (&'static str, String)> {
+    fn select(&mut self, part: &Share) -> Result<(), (&'static str, String)> {
         let Share { server: to, segment, from, share } = part;
         let server = (self.instance.server(to))
             .ok_or_else(|| ("unknown-server", format!("{} is no server", quote(to))))?;
@@ -66,7 +62,7 @@ impl<'a> Service<'a> {
         }
         let senders = self.selection.entry((server, *segment)).or_default();
         let flaw = if share.is_negative() {
-            ("negative-share", format!("the share is {}", share.readable()))
+            ("negative-share", format!("the share is {}", share.brief()))
         } else if !self.holds[sender][*segment] {
             ("sender-lacks-segment", format!("{} does not store segment {segment}", quote(from)))
         } else if self.instance.delay(sender, server).is_none() {
@@ -75,15 +71,14 @@ impl<'a> Service<'a> {
             senders.push((sender, share.clone()));
             return Ok(());
         };
-        // A solver's noise is forgiven, and counts for nothing.
-        if share.abs() <= *tolerance { Ok(()) } else { Err(flaw) }
+        if share.is_zero() { Ok(()) } else { Err(flaw) }
     }
 
-    fn check_shares(&self, tolerance: &Rational, violations: &mut Violations) {
+    fn check_shares(&self, violations: &mut Violations) {
         for (&(server, segment), senders) in &self.selection {
             let total: Rational = senders.iter().map(|(_, share)| share).sum();
-            if (&total - Rational::ONE).abs() > *tolerance {
-                let (id, total) = (quote(self.instance.id(server)), total.readable());
+            if total != Rational::ONE {
+                let (id, total) = (quote(self.instance.id(server)), total.brief());
                 let message =
                     format_args!("the shares of {id} for segment {segment} sum to {total}");
                 violations.add("shares-not-one", message);
@@ -164,22 +159,23 @@ fn loads(instance: &CrSsSp, traffic: &[(usize, usize, Rational)]) -> Vec<Rationa
 }
 
 impl CrSsSp {
-    /// Checks every rule but that of bandwidth, and forgives a solver's noise in the shares.
+    /// The solution, mended of a solver's noise, if it then breaks no rule but that of bandwidth.
     #[doc(hidden)]
-    pub fn check_service(&self, plan: &Plan) -> Result<(), Violations> {
-        Service::of(self, plan, &Rational::power_of_ten(-9)).map(drop)
+    pub fn servable(&self, plan: &Plan) -> Result<Plan, Violations> {
+        let mended = self.mend(plan, &Rational::power_of_ten(-9))?;
+        Service::of(self, &mended).map(|_| mended)
     }
 
     /// The load of each queue, for a solution that breaks no rule but that of bandwidth.
     #[doc(hidden)]
     pub fn loads(&self, plan: &Plan) -> Result<Vec<Rational>, Violations> {
-        Ok(loads(self, &Service::of(self, plan, &Rational::ZERO)?.traffic()))
+        Ok(loads(self, &Service::of(self, plan)?.traffic()))
     }
 }
 
 /// The paper's (14).
-pub(super) fn objective(instance: &CrSsSp, plan: &Plan, tolerance: &Rational) -> Evaluation {
-    let traffic = Service::of(instance, plan, tolerance)?.traffic();
+pub(super) fn objective(instance: &CrSsSp, plan: &Plan) -> Evaluation {
+    let traffic = Service::of(instance, plan)?.traffic();
     let (mut violations, mut queueing) = (Violations::default(), Vec::new());
     for (index, (queue, load)) in
         instance.queues().iter().zip(loads(instance, &traffic)).enumerate()
@@ -214,8 +210,10 @@ fn balanced_sum(terms: &[Rational]) -> Rational {
 }
 
 pub(super) fn details(instance: &CrSsSp, plan: &Plan) -> Details {
-    // The solution has passed, under a tolerance that is not known here.
-    let Ok(service) = Service::of(instance, plan, &Rational::power_of_ten(-3)) else {
+    // A caller of the library may hold an answer that passed under some tolerance.
+    let mended = || super::mend::mend(instance, plan, &Rational::power_of_ten(-3));
+    let Ok(service) = Service::of(instance, plan).or_else(|_| Service::of(instance, &mended()))
+    else {
         return Details::new();
     };
     let traffic = service.traffic();

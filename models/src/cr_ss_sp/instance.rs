@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, HashMap};
 use serde_json::json;
 
 use super::routing::Routing;
-use super::{CrSsSpData, Path, Plan, Queue, Server, draw, evaluate, formulation, queue};
+use super::{CrSsSpData, Path, Plan, Queue, Server, draw, evaluate, formulation, mend, queue};
 use crate::sketch::Draw;
-use crate::{Details, Evaluation, Formulation, InputError, Precision, Problem, Rational, Sense};
+use crate::{
+    Details, Evaluation, Formulation, InputError, Precision, Problem, Rational, Sense, Violations,
+};
 use crate::{limits, validate};
 
 /// The most servers in an instance.
@@ -221,8 +223,12 @@ impl Problem for CrSsSp {
         if self.queues.is_empty() { Precision::Discrete } else { Precision::Continuous }
     }
 
-    fn evaluate(&self, solution: &Plan, tolerance: &Rational) -> Evaluation {
-        evaluate::objective(self, solution, tolerance)
+    fn score(&self, solution: &Plan) -> Evaluation {
+        evaluate::objective(self, solution)
+    }
+
+    fn mend(&self, answer: &Plan, tolerance: &Rational) -> Result<Plan, Violations> {
+        Ok(mend::mend(self, answer, tolerance))
     }
 
     fn model_entries(&self, _formulation: &str) -> u64 {

@@ -11,6 +11,7 @@ mod draw;
 mod evaluate;
 mod formulation;
 mod instance;
+mod mend;
 mod network;
 mod plan;
 mod queue;

@@ -138,7 +138,7 @@ impl Problem for Maus {
         &self.data
     }
 
-    fn evaluate(&self, solution: &Streams, _tolerance: &Rational) -> Evaluation {
+    fn score(&self, solution: &Streams) -> Evaluation {
         check::evaluate(self, solution)
     }
 

@@ -142,29 +142,42 @@ impl Merging {
     }
 }
 
-fn check_tunings(solution: &Placement, tolerance: &Rational, violations: &mut Violations) {
-    let range = -tolerance..=Rational::ONE + tolerance;
+fn check_tunings(solution: &Placement, violations: &mut Violations) {
+    let range = Rational::ZERO..=Rational::ONE;
     for (name, shares) in [("window", &solution.windows), ("prefix", &solution.prefixes)] {
         for (movie, share) in
             shares.iter().flatten().enumerate().filter(|(_, it)| !range.contains(it))
         {
-            let message = format!(
-                "movie {movie} has the {name} {}; it must be from 0 to 1",
-                share.readable()
-            );
+            let message =
+                format!("movie {movie} has the {name} {}; it must be from 0 to 1", share.brief());
             violations.add(&format!("{name}-out-of-range"), message);
         }
     }
-    let whole = Rational::ONE - tolerance;
     for (movie, prefix) in solution.prefixes.iter().flatten().enumerate() {
-        if solution.levels[movie] == 1 && *prefix < whole {
+        if solution.levels[movie] == 1 && *prefix < Rational::ONE {
             let message = format_args!("movie {movie} is at level 1, so its prefix must be 1");
             violations.add("partial-prefix", message);
         }
     }
 }
 
-/// The window and prefix of a movie, moved into their ranges if the tolerance let them stray.
+/// Moves windows and prefixes into their ranges, from no further than the tolerance.
+fn mend(answer: &Placement, tolerance: &Rational) -> Placement {
+    let into_range = |share: &mut Rational, least: Rational| {
+        let nearest = share.clone().clamp(least, Rational::ONE);
+        if (&nearest - &*share).abs() <= *tolerance {
+            *share = nearest;
+        }
+    };
+    let mut mended = answer.clone();
+    mended.windows.iter_mut().flatten().for_each(|window| into_range(window, Rational::ZERO));
+    for (prefix, &level) in mended.prefixes.iter_mut().flatten().zip(&answer.levels) {
+        into_range(prefix, (level == 1).into());
+    }
+    mended
+}
+
+/// The window and prefix of a movie.
 pub(super) fn tuning(solution: &Placement, movie: usize) -> Tuning {
     let share = |shares: &Option<Vec<Rational>>| {
         Some(shares.as_ref()?.get(movie)?.to_f64().clamp(0.0, 1.0))
@@ -202,11 +215,11 @@ impl Problem for Merging {
         Precision::Numeric
     }
 
-    fn evaluate(&self, solution: &Placement, tolerance: &Rational) -> Evaluation {
+    fn score(&self, solution: &Placement) -> Evaluation {
         self.check_lengths(solution)?;
         let mut violations = Violations::default();
         self.check_levels(&solution.levels, &mut violations);
-        check_tunings(solution, tolerance, &mut violations);
+        check_tunings(solution, &mut violations);
         violations.into_result()?;
         let levels = solution.levels.iter().enumerate();
         let movies = levels
@@ -214,6 +227,10 @@ impl Problem for Merging {
         let used = (1..=self.depth()).filter(|level| solution.levels.contains(level));
         let terms = movies.chain(used.map(|level| self.installation(level)));
         Ok(terms.chain([self.fixed_costs().total()]).map(decimal).sum())
+    }
+
+    fn mend(&self, answer: &Placement, tolerance: &Rational) -> Result<Placement, Violations> {
+        Ok(mend(answer, tolerance))
     }
 
     fn model_entries(&self, _formulation: &str) -> u64 {

@@ -187,7 +187,7 @@ fn worst_by_hunting(heuristic: &Heuristic<Kpuflp>) -> Result<Finding, Failure> {
             let claim = &|_: &Rational| Some((2 * k - 2).into());
             let contestant =
                 Contestant { name: heuristic.name, attempt, stderr: "", seconds: 0.0, claim };
-            Ok(judge(instance, &mut solve(instance)?.1.standing, &[contestant], &Rational::ZERO)
+            Ok(judge(instance, &mut solve(instance)?.1.standing, &[contestant], &Rational::ZERO)?
                 .pop())
         })?;
         let (instance, trial) = findings.worst.ok_or("nothing was tried")?;

@@ -81,8 +81,7 @@ impl Agent {
         let stored = match policy {
             Policy::Fixed(plan) => {
                 let refuse = |broken| InputError::new(format!("the solution is invalid: {broken}"));
-                instance.check_service(plan).map_err(refuse)?;
-                Ok(plan.stored.clone())
+                Ok(instance.servable(plan).map_err(refuse)?.stored)
             }
             Policy::MostPopularFirst => most_popular(instance),
             _ => random_placement(instance, &mut seeded(seed, "placement")),

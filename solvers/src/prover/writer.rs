@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
 use cdnopt_models::linear::{Model, Relation, Terms};
 use cdnopt_models::{Rational, Sense};
+use cdnopt_verify::Proven;
 use tempfile::{SpooledTempFile, spooled_tempfile};
 
 /// Bytes of a certificate that stay in memory; the rest goes to a temporary file.
@@ -13,6 +14,7 @@ const IN_MEMORY: usize = 16 << 20;
 #[derive(Debug)]
 pub struct Vipr {
     text: SpooledTempFile,
+    claim: Proven,
     cut_short: bool,
 }
 
@@ -21,6 +23,11 @@ impl Vipr {
     pub fn reader(&mut self) -> io::Result<impl BufRead + '_> {
         self.text.rewind()?;
         Ok(BufReader::with_capacity(1 << 16, &mut self.text))
+    }
+
+    /// What it says that it proves.
+    pub(crate) fn claim(&self) -> &Proven {
+        &self.claim
     }
 
     /// Whether a limit stopped the branching.
@@ -157,7 +164,9 @@ impl<'a> Writer<'a> {
                 None => writeln!(out, "{} -1", line?)?,
             }
         }
-        Ok(Vipr { text: out.into_inner().map_err(io::IntoInnerError::into_error)?, cut_short })
+        let bound = root.bound.as_ref().map(|bound| self.signed(bound));
+        let text = out.into_inner().map_err(io::IntoInnerError::into_error)?;
+        Ok(Vipr { text, claim: bound.map_or(Proven::Infeasible, Proven::Bound), cut_short })
     }
 
     fn write_model(&self, out: &mut impl Write) -> io::Result<()> {

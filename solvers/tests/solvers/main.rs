@@ -9,3 +9,5 @@ mod cr_ss_sp;
 mod maus;
 mod merging;
 mod mutation;
+mod tolerance;
+mod z3_calls;

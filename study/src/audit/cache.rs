@@ -8,10 +8,9 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use cdnopt_models::{Problem, Rational};
-use cdnopt_verify::{Bound, Standing, Status};
+use cdnopt_verify::{Assurance, Bound, Contradiction, Standing, Status, certificate};
 use serde::{Deserialize, Serialize};
 
-use super::examiner::certified;
 use super::{Rules, Solved, digest};
 use crate::{Kit, files};
 
@@ -58,7 +57,13 @@ impl Slot {
         &self,
         kit: &Kit<P>,
         instance: &P,
-    ) -> Option<Solved<P::Solution>> {
+    ) -> Result<Option<Solved<P::Solution>>, Contradiction> {
+        let Some(known) = self.recheck(kit, instance) else { return Ok(None) };
+        known.standing.require_consistency()?;
+        Ok(Some(known).filter(|known| is_clean(&known.standing)))
+    }
+
+    fn recheck<P: Problem>(&self, kit: &Kit<P>, instance: &P) -> Option<Solved<P::Solution>> {
         let text = fs::read_to_string(&self.path).ok()?;
         let (_, body) =
             text.split_once('\n').filter(|(sum, body)| *sum == digest([&self.key[..], body]))?;
@@ -67,19 +72,22 @@ impl Slot {
         if let Some(solution) = entry.solution {
             standing.offer(cdnopt_verify::check(instance, solution, &Rational::ZERO).ok()?);
         }
-        if self.needs_certificate {
-            standing = certified(kit, instance, &standing, entry.certificate.as_deref());
-        } else {
+        if entry.bound.assurance < Assurance::Certificate && !self.needs_certificate {
             standing.claim(entry.bound);
+            return Some(Solved { standing, certificate: None });
         }
-        is_clean(&standing).then_some(Solved { standing, certificate: entry.certificate })
+        let text = entry.certificate?;
+        let proven = certificate::check_text(instance, &text, kit.method.argument_check()).ok()?;
+        standing.claim(Bound::new(proven.clone(), Assurance::Certificate));
+        Some(Solved { standing, certificate: Some((proven, text)) })
     }
 
     /// Stores a settled result. A cache that cannot be written only costs time.
-    pub(super) fn write<S: Serialize>(&self, standing: &Standing<S>, certificate: Option<&str>) {
+    pub(super) fn write<S: Serialize>(&self, Solved { standing, certificate }: &Solved<S>) {
         let Some(bound) = standing.bound().cloned().filter(|_| is_clean(standing)) else { return };
         let solution = standing.best().map(|best| best.solution());
-        let entry = Entry { solution, bound, certificate: certificate.map(str::to_owned) };
+        let entry =
+            Entry { solution, bound, certificate: certificate.clone().map(|(_, text)| text) };
         if let (Ok(body), Some(folder)) = (serde_json::to_string(&entry), self.path.parent()) {
             let checksum = digest([&self.key[..], &body]);
             let _ = files::create_folder(folder)

@@ -6,7 +6,7 @@ use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_solvers::{Backend, Options, ProofKind};
 use cdnopt_verify::trial::{self, Attempt, Contestant, Trial};
-use cdnopt_verify::{Assurance, Bound, Standing, certificate};
+use cdnopt_verify::{Assurance, Bound, Standing};
 use serde::{Deserialize, Serialize};
 
 use super::{Cache, Host, Solved};
@@ -105,14 +105,17 @@ impl<P: Problem> Examiner<'_, P> {
                 claim,
             });
         let contestants: Vec<_> = contestants.collect();
-        let trials = trial::judge(instance, &mut standing, &contestants, &rules.tolerance);
+        let trials = trial::judge(instance, &mut standing, &contestants, &rules.tolerance)?;
         let attempts = runs.into_iter().map(|run| run.attempt).collect();
+        let certificate = certificate.map(|(_, text)| text);
         Ok(Examination { standing, certificate, attempts, trials })
     }
 
     fn optimum(&mut self, instance: &P) -> Result<Solved<P::Solution>, Error> {
         let slot = self.cache.map(|cache| cache.slot(instance, self.rules));
-        if let Some(known) = slot.as_ref().and_then(|slot| slot.read(self.kit, instance)) {
+        if let Some(slot) = &slot
+            && let Some(known) = slot.read(self.kit, instance)?
+        {
             return Ok(known);
         }
         let mut options =
@@ -120,12 +123,12 @@ impl<P: Problem> Examiner<'_, P> {
         if self.rules.certify {
             options = options.with_proof(ProofKind::Json);
         }
-        let Solved { mut standing, certificate } = self.host.solve(instance, &options)?;
+        let mut solved = self.host.solve(instance, &options.with_evidence())?;
         if self.rules.certify {
-            standing = certified(self.kit, instance, &standing, certificate.as_deref());
+            solved = certified_only(instance, solved);
         }
-        slot.iter().for_each(|slot| slot.write(&standing, certificate.as_deref()));
-        Ok(Solved { standing, certificate })
+        slot.iter().for_each(|slot| slot.write(&solved));
+        Ok(solved)
     }
 }
 
@@ -158,20 +161,13 @@ impl Rules {
     }
 }
 
-/// The same solution, with no bound but what the certificate yields when it is checked here.
-pub(super) fn certified<P: Problem>(
-    kit: &Kit<P>,
-    instance: &P,
-    known: &Standing<P::Solution>,
-    certificate: Option<&str>,
-) -> Standing<P::Solution> {
+/// The same solution, with no bound but that of the certificate.
+fn certified_only<P: Problem>(instance: &P, known: Solved<P::Solution>) -> Solved<P::Solution> {
     let mut standing = Standing::new(instance);
-    known.best().into_iter().for_each(|best| _ = standing.offer(best.clone()));
-    known.notes().iter().for_each(|note| standing.note(note));
-    match certificate.map(|text| certificate::check(instance, text, kit.method.argument_check())) {
-        Some(Ok(proven)) => standing.claim(Bound::new(proven, Assurance::Certificate)),
-        Some(Err(error)) => standing.note(format!("the certificate was refused: {error}")),
-        None => {}
+    known.standing.best().into_iter().for_each(|best| _ = standing.offer(best.clone()));
+    known.standing.notes().iter().for_each(|note| standing.note(note));
+    if let Some((proven, _)) = &known.certificate {
+        standing.claim(Bound::new(proven.clone(), Assurance::Certificate));
     }
-    standing
+    Solved { standing, ..known }
 }

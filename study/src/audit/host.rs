@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use cdnopt_models::{Document, Problem};
 use cdnopt_solvers::Options;
-use cdnopt_verify::Standing;
 use cdnopt_verify::trial::Attempt;
+use cdnopt_verify::{Proven, Standing};
 
 use super::{Entrant, Rules};
 use crate::Error;
@@ -29,8 +29,8 @@ pub trait Host<P: Problem> {
 pub struct Solved<S> {
     /// What is known.
     pub standing: Standing<S>,
-    /// The text of the certificate, if one was asked for and found.
-    pub certificate: Option<String>,
+    /// What the certificate proves that this process has checked, and its text.
+    pub certificate: Option<(Proven, String)>,
 }
 
 /// The run of a heuristic.

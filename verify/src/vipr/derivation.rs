@@ -4,22 +4,23 @@
 //! once `sol` has been used, is better than the best listed solution.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap, HashMap};
+use std::collections::{BinaryHeap, HashMap};
 use std::io::BufRead;
 
 use cdnopt_models::linear::Relation;
-use cdnopt_models::{Rational, Sense};
+use cdnopt_models::{InputError, Rational, Sense};
 
 use super::Conclusion;
+use super::assumptions::Assumptions;
 use super::row::{Row, Sparse, is_integral, read_sparse};
 use super::statement::Statement;
 use super::tokens::Tokens;
 use crate::ProofError;
 
-/// The indices of the `asm` rows that a row depends on.
-type Assumptions = BTreeSet<usize>;
-
-static NO_ASSUMPTIONS: Assumptions = Assumptions::new();
+/// The lists of open assumptions may hold so many indices, and so many more for each row read,
+/// which keeps memory linear in the certificate.
+const ASSUMPTIONS: usize = 4_000_000;
+const ASSUMPTIONS_PER_ROW: usize = 256;
 
 pub(super) struct Derivations<'a> {
     statement: &'a Statement,
@@ -27,6 +28,10 @@ pub(super) struct Derivations<'a> {
     /// The row that would establish the claim, if the claim needs one.
     goal: Option<Row>,
     live: HashMap<usize, (Row, Assumptions)>,
+    /// The assumptions of the program's own rows.
+    none: Assumptions,
+    /// The indices in all lists of assumptions of the live rows.
+    listed: usize,
     /// Last uses, each with its row, the soonest first.
     expiries: BinaryHeap<Reverse<(usize, usize)>>,
     /// All zero between combinations.
@@ -50,7 +55,16 @@ impl<'a> Derivations<'a> {
             }),
         };
         let scratch = vec![Rational::ZERO; statement.integer.len()];
-        Self { statement, best, goal, live: HashMap::new(), expiries: BinaryHeap::new(), scratch }
+        Self {
+            statement,
+            best,
+            goal,
+            live: HashMap::new(),
+            none: Assumptions::default(),
+            listed: 0,
+            expiries: BinaryHeap::new(),
+            scratch,
+        }
     }
 
     pub(super) fn check(mut self, tokens: &mut Tokens<impl BufRead>) -> Result<(), ProofError> {
@@ -59,22 +73,35 @@ impl<'a> Derivations<'a> {
         let mut established =
             self.goal.is_none() || constraints.iter().any(|row| self.is_goal(row));
         let mut shortfall = "no row implies the claim".to_owned();
-        for derived in 0..tokens.count()? {
+        let count = tokens.count()?;
+        let mut line = tokens.line();
+        for derived in 0..count {
             let index = constraints.len() + derived;
             let row = Row::read(tokens, integer.len(), objective)?;
             let assumptions = self.justify(&row, index, tokens)?;
-            match (self.is_goal(&row), assumptions.first()) {
+            match (self.is_goal(&row), assumptions.indices().first()) {
                 (true, None) => established = true,
                 (true, Some(open)) => {
                     shortfall = format!("the assumption in row {open} is still open")
                 }
                 (false, _) => {}
             }
+            self.listed += assumptions.unshared();
+            if self.listed > ASSUMPTIONS + ASSUMPTIONS_PER_ROW * derived {
+                let cause = format!(
+                    "the rows in use list more open assumptions than the limit of {ASSUMPTIONS} \
+                     and {ASSUMPTIONS_PER_ROW} for each row; state the last use of each row"
+                );
+                return Err(tokens.error(cause).into());
+            }
             self.live.insert(index, (row, assumptions));
             self.expiries.extend(tokens.count_or("-1")?.map(|last_use| Reverse((last_use, index))));
             self.free_rows_last_used_by(index);
+            line = tokens.line();
+            // Exact SCIP marks the bounds that hold in its whole tree; the mark proves nothing.
+            tokens.skip_on_this_line("global")?;
         }
-        if established { Ok(()) } else { Err(ProofError::on_line(tokens.line(), "RTP", shortfall)) }
+        if established { Ok(()) } else { Err(ProofError::on_line(line, "RTP", shortfall)) }
     }
 
     fn is_goal(&self, row: &Row) -> bool {
@@ -83,7 +110,7 @@ impl<'a> Derivations<'a> {
 
     fn free_rows_last_used_by(&mut self, index: usize) {
         while let Some(&Reverse((_, row))) = self.expiries.peek().filter(|next| next.0.0 <= index) {
-            self.live.remove(&row);
+            self.listed -= self.live.remove(&row).map_or(0, |(_, open)| open.unshared());
             self.expiries.pop();
         }
     }
@@ -98,11 +125,11 @@ impl<'a> Derivations<'a> {
         tokens.keyword("{")?;
         let line = tokens.line();
         let (rule, verdict) = match tokens.word()? {
-            "asm" => ("asm", Ok(Assumptions::from([index]))),
+            "asm" => ("asm", Ok(Assumptions::of([index]))),
             "sol" => ("sol", self.cut_off(row)),
             word @ ("lin" | "rnd") => {
                 let rule = if word == "lin" { "lin" } else { "rnd" };
-                let count = tokens.count()?;
+                let count = multiplier_count(tokens)?;
                 (rule, self.combine(row, &read_sparse(tokens, count, index)?, rule == "rnd"))
             }
             "uns" => {
@@ -117,7 +144,7 @@ impl<'a> Derivations<'a> {
     }
 
     fn row(&self, index: usize) -> Result<(&Row, &Assumptions), String> {
-        let original = self.statement.constraints.get(index).map(|row| (row, &NO_ASSUMPTIONS));
+        let original = self.statement.constraints.get(index).map(|row| (row, &self.none));
         let derived = || self.live.get(&index).map(|(row, assumptions)| (row, assumptions));
         original.or_else(derived).ok_or_else(|| format!("row {index} is used after its last use"))
     }
@@ -131,7 +158,7 @@ impl<'a> Derivations<'a> {
     ) -> Result<Assumptions, String> {
         let mut scratch = std::mem::take(&mut self.scratch);
         let (mut relation, mut rhs) = (Relation::Equal, Rational::ZERO);
-        let (mut assumptions, mut touched) = (Assumptions::new(), Vec::new());
+        let (mut assumptions, mut touched) = (Vec::new(), Vec::new());
         for (index, multiplier) in multipliers.iter() {
             let (used, open) = self.row(*index)?;
             let scaled =
@@ -148,8 +175,9 @@ impl<'a> Derivations<'a> {
                 scratch[*variable] += multiplier * coefficient;
             }
             rhs += multiplier * &used.rhs;
-            assumptions.extend(open);
+            assumptions.push(open);
         }
+        let assumptions = Assumptions::union(assumptions);
         touched.sort_unstable();
         let sums = touched.into_iter().map(|index| (index, std::mem::take(&mut scratch[index])));
         let terms: Sparse = sums.filter(|(_, sum)| !sum.is_zero()).collect();
@@ -193,15 +221,15 @@ impl<'a> Derivations<'a> {
                 "rows {a} and {b} are not a·x ≤ n and a·x ≥ n + 1 in whole numbers"
             ));
         }
-        let mut assumptions = Assumptions::new();
+        let mut assumptions = Vec::new();
         for (index, shed) in [first, second] {
             let (side, open) = self.row(index)?;
             if !side.implies(row) {
                 return Err(format!("row {index} does not imply the stated row"));
             }
-            assumptions.extend(open.iter().filter(|&&assumption| assumption != shed));
+            assumptions.extend(open.indices().iter().filter(|&&assumption| assumption != shed));
         }
-        Ok(assumptions)
+        Ok(Assumptions::of(assumptions))
     }
 
     /// `sol`: only points better than the best listed solution matter. That is so only if the
@@ -219,7 +247,17 @@ impl<'a> Derivations<'a> {
         if !better.implies(row) {
             return Err("the row does not follow from improving on the best solution".into());
         }
-        Ok(Assumptions::new())
+        Ok(Assumptions::default())
+    }
+}
+
+/// The number of multipliers, where version 1.1 may say instead that they are left out.
+fn multiplier_count(tokens: &mut Tokens<impl BufRead>) -> Result<usize, InputError> {
+    match tokens.word()? {
+        "weak" | "incomplete" => Err(tokens.unexpected(
+            "multipliers (version 1.1 may leave them out; complete the certificate with viprcomp)",
+        )),
+        word => word.parse().map_err(|_| tokens.unexpected("a count")),
     }
 }
 

@@ -1,8 +1,10 @@
-//! A checker for VIPR 1.0, the certificate format of Cheung, Gleixner and Steffy.
+//! A checker for VIPR 1.0 and complete 1.1, the certificate format of Cheung, Gleixner and
+//! Steffy.
 //!
 //! A certificate states a mixed-integer program, a claim, some solutions, and a list of rows,
 //! each derived from earlier ones. The file is streamed, and a row is freed after its last use.
 
+mod assumptions;
 mod derivation;
 mod row;
 mod statement;

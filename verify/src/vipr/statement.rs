@@ -27,10 +27,8 @@ fn limited_count(tokens: &mut Tokens<impl BufRead>) -> Result<usize, InputError>
 impl Statement {
     pub(super) fn read(tokens: &mut Tokens<impl BufRead>) -> Result<Self, InputError> {
         tokens.keyword("VER")?;
-        if tokens.word()? != "1.0" {
-            return Err(tokens.unexpected(
-                "VIPR version 1.0 (a later one may have incomplete steps; complete it with viprcomp)",
-            ));
+        if !matches!(tokens.word()?, "1.0" | "1.1") {
+            return Err(tokens.unexpected("VIPR version 1.0 or 1.1"));
         }
         tokens.keyword("VAR")?;
         let variables = limited_count(tokens)?;

@@ -11,11 +11,13 @@ pub(super) struct Tokens<R> {
     input: R,
     word: Vec<u8>,
     line: usize,
+    /// The last word was looked at and not taken, so it comes again.
+    held_back: bool,
 }
 
 impl<R: BufRead> Tokens<R> {
     pub(super) fn new(input: R) -> Self {
-        Self { input, word: Vec::new(), line: 1 }
+        Self { input, word: Vec::new(), line: 1, held_back: false }
     }
 
     /// The line of the last word.
@@ -36,6 +38,9 @@ impl<R: BufRead> Tokens<R> {
     /// Reads the next word, which is empty at the end of the input. A `%` in place of a word
     /// starts a comment that runs to the end of its line.
     fn advance(&mut self) -> Result<(), InputError> {
+        if std::mem::take(&mut self.held_back) {
+            return Ok(());
+        }
         self.word.clear();
         let mut in_comment = false;
         loop {
@@ -70,6 +75,14 @@ impl<R: BufRead> Tokens<R> {
             return Err(self.error("the certificate ends too early"));
         }
         str::from_utf8(&self.word).map_err(|_| self.unexpected("UTF-8 text"))
+    }
+
+    /// Passes over the next word if it is `mark`, and on the line of the last.
+    pub(super) fn skip_on_this_line(&mut self, mark: &str) -> Result<(), InputError> {
+        let line = self.line;
+        self.advance()?;
+        self.held_back = self.line != line || self.word != mark.as_bytes();
+        Ok(())
     }
 
     pub(super) fn keyword(&mut self, keyword: &str) -> Result<(), InputError> {

@@ -114,7 +114,8 @@ impl Columns {
     fn into_formulation(self, model: Model, instance: &Bucket) -> Formulation<'_, Plans> {
         let (origin, movies) = (model.lowest_point(), self.movies.clone());
         let decode = move |point: &[Rational]| {
-            instance.mend(movies.iter().map(|movie| movie.map(|&v| point[v].clone())).collect())
+            instance
+                .mend_point(movies.iter().map(|movie| movie.map(|&v| point[v].clone())).collect())
         };
         let encode = move |solution: &Plans| self.point(instance, solution, origin.clone());
         Formulation::new(model, decode, encode)

@@ -1,15 +1,18 @@
 //! From a solver's floats to an exactly feasible solution.
 
+mod answer;
 mod remote;
 mod snap;
 
 use super::{Allocation, Bucket, Plans};
 use crate::Rational;
 
+pub(super) use answer::mend_answer;
+
 impl Bucket {
     /// A feasible solution near `allocations`, which are feasible but for rounding errors. If
     /// they are exactly feasible, it costs no more than they do.
-    pub(super) fn mend(&self, allocations: Vec<Allocation>) -> Plans {
+    pub(super) fn mend_point(&self, allocations: Vec<Allocation>) -> Plans {
         if self.q().is_none() && !self.is_exactly_feasible(&allocations) {
             let floats: Vec<_> = allocations.iter().map(|a| a.map(Rational::to_f64)).collect();
             return self.exact_plans(&floats);

@@ -161,7 +161,7 @@ impl CrSsSp {
         };
         let encode = move |plan: &Plan| {
             let mut point = origin.clone();
-            let Ok(service) = Service::of(self, plan, &Rational::ZERO) else { return point };
+            let Ok(service) = Service::of(self, plan) else { return point };
             x.encode(&plan.stored, &mut point);
             for request in &requests {
                 for (sender, share) in service.senders(request.server, request.segment) {

@@ -40,8 +40,8 @@ pub struct Holdings<'a> {
 impl<'a> Holdings<'a> {
     /// Matches two instances. The old solution must be feasible within a relative 1e-9.
     pub fn new(old: &'a Bucket, solution: &Plans, new: &'a Bucket) -> Result<Self, InputError> {
-        let plans = (old.evaluate(solution, &Rational::power_of_ten(-9)))
-            .and_then(|_| old.allocations(solution))
+        let plans = (old.tolerate(solution, &Rational::power_of_ten(-9)))
+            .and_then(|(mended, _)| old.allocations(mended.as_ref().unwrap_or(solution)))
             .map_err(|flaws| {
                 InputError::new(format!("it does not fit the old instance: {flaws}"))
             })?;

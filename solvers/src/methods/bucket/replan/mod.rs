@@ -54,6 +54,7 @@ impl Holdings<'_> {
         let mut standing = Standing::new(self.new);
         standing.offer(choice.best);
         solved.bound().into_iter().for_each(|bound| standing.claim(bound.clone()));
+        standing.require_consistency()?;
         solved.notes().iter().for_each(|note| standing.note(note));
         let (fetches, drops) = (self.fetches(&choice.allocations), self.drops(&choice.allocations));
         Ok(Replan { standing, fetches, drops, moves_least })

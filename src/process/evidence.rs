@@ -1,0 +1,69 @@
+//! Certificates from a worker. The worker also ran the solvers, so its word counts for no more
+//! than theirs: only what this process checks is called certified.
+
+use std::io::{self, BufRead, BufReader, Seek, Write};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+use cdnopt_solvers::Deadline;
+use cdnopt_verify::{ProofError, Proven};
+use tempfile::{SpooledTempFile, spooled_tempfile};
+
+use super::protocol::END_OF_TEXT;
+use crate::{Builtin, proof};
+
+/// Bytes of a certificate that stay in memory; the rest goes to a temporary file.
+const IN_MEMORY: usize = 16 << 20;
+
+/// The text of a certificate, not yet checked.
+pub(super) struct Evidence(SpooledTempFile);
+
+/// A certificate that this process has checked.
+pub(crate) struct Checked {
+    pub(crate) proves: Proven,
+    text: SpooledTempFile,
+}
+
+impl Evidence {
+    /// Takes the text that follows a worker's announcement.
+    pub(super) fn receive(from: &mut impl BufRead) -> io::Result<Self> {
+        let mut text = spooled_tempfile(IN_MEMORY);
+        loop {
+            let buffer = from.fill_buf()?;
+            let end = buffer.iter().position(|&byte| byte == END_OF_TEXT);
+            let length = end.unwrap_or(buffer.len());
+            text.write_all(&buffer[..length])?;
+            from.consume(length + usize::from(end.is_some()));
+            match (end, length) {
+                (Some(_), _) => return text.rewind().map(|()| Self(text)),
+                (None, 0) => return Err(io::ErrorKind::UnexpectedEof.into()),
+                (None, _) => {}
+            }
+        }
+    }
+
+    /// Checks it as `cdnopt check` would; `None` if the deadline comes first.
+    pub(super) fn check<P: Builtin>(
+        self,
+        instance: &P,
+        deadline: Deadline,
+    ) -> Option<Result<Checked, ProofError>> {
+        let (instance, mut text) = (instance.clone(), self.0);
+        let (sender, verdict) = mpsc::channel();
+        let check = move || {
+            let reader = BufReader::with_capacity(1 << 16, &mut text);
+            let proves = proof::check(&instance, "the certificate", reader);
+            sender.send(proves.map(|proves| Checked { proves, text })).is_ok()
+        };
+        thread::Builder::new().stack_size(8 << 20).spawn(check).ok()?;
+        verdict.recv_timeout(deadline.remaining().unwrap_or(Duration::MAX)).ok()
+    }
+}
+
+impl Checked {
+    pub(crate) fn write_to(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.text.rewind()?;
+        io::copy(&mut self.text, out).map(drop)
+    }
+}

@@ -1,0 +1,116 @@
+//! Inputs on which a verdict could go wrong.
+
+mod common;
+
+use std::fs;
+
+use cdnopt::Rational;
+use serde_json::{Value, json};
+
+use common::Desk;
+
+const THREE_BOXES: &str = r#"{"problem": "kpuflp", "k": 2, "distances": [[1, 2, 100]]}"#;
+
+fn words(count: usize) -> Rational {
+    (0..count).fold(Rational::ONE, |power, _| power * Rational::from(1u128 << 64))
+}
+
+/// Two rows whose multiples cancel, unless a product of over 4,000 words loses a carry.
+#[test]
+fn a_proof_that_needs_a_lost_carry_is_false() {
+    let desk = Desk::new();
+    let a = words(4001) + words(2) - Rational::ONE;
+    let b = (Rational::from(3) * words(1) - Rational::ONE) * words(4000);
+    let proof = |claimed: Rational| {
+        format!(
+            "VER 1.0 VAR 1 x INT 0 OBJ min 0 CON 1 0 c G {a} 1 0 {a} RTP range -inf inf SOL 0
+             DER 1 r G {claimed} 1 0 {claimed} {{ lin 1 0 {b} }} -1"
+        )
+    };
+    let product = Rational::from(3) * (words(8002) + words(4003) - words(4001))
+        - (words(8001) + words(4002) - words(4000));
+    desk.run_with_input("check-vipr -", &proof(&product - words(4003))).exits(1);
+    desk.run_with_input("check-vipr -", &proof(product)).exits(0);
+}
+
+#[test]
+fn the_longest_numbers_are_solved_and_all_that_is_written_is_read_again() {
+    let desk = Desk::new();
+    let long = |seed: usize| -> String {
+        let digits = (0..1900).map(|place: usize| (place * place * seed / 7 % 9 + 1).to_string());
+        format!("1.{}", digits.collect::<String>())
+    };
+    let (a, b, c) = (long(1), long(2), long(3));
+    let boxes = format!(r#"{{"problem": "kpuflp", "k": 1, "distances": [[{a}]]}}"#);
+    let bucket = format!(
+        r#"{{"problem": "bucket", "bitrate": 1, "repository": "o",
+            "servers": [{{"id": "o"}}, {{"id": "p", "storage": {a}, "request_rate": 1}}],
+            "link_costs": [[null, 1], [null, null]],
+            "movies": [{{"length": {b}, "popularity": 2}}, {{"length": {c}, "popularity": 1}}]}}"#
+    );
+    for (instance, objective) in [(boxes, a.parse::<Rational>().ok()), (bucket, None)] {
+        desk.write("long.json", instance);
+        let solved = desk.json("solve long.json --proof proof.json");
+        assert!(objective.is_none_or(|it| solved["objective_exact"] == it.to_string()));
+        desk.write("result.json", solved.to_string());
+        let failed = desk.run("audit long.json --command false --json").exits(1).json();
+        let saved = failed["failures"][0]["saved"].as_str().unwrap();
+        let checked = desk.json(&format!("check {saved} result.json --proof proof.json"));
+        assert_eq!((&solved["status"], &checked["status"]), (&json!("optimal"), &json!("optimal")));
+    }
+    desk.write("longer.json", THREE_BOXES.replace("100", &format!("{a}{}", "7".repeat(200))));
+    desk.run("solve longer.json").is_refused(&["distances[0][2]", "limit of 2000"]);
+}
+
+#[test]
+fn a_mended_answer_is_marked_and_a_near_miss_names_the_tolerance() {
+    let desk = Desk::new();
+    desk.write(
+        "i.json",
+        r#"{"problem": "bucket", "bitrate": 1, "repository": "o",
+            "servers": [{"id": "o"}, {"id": "p", "storage": 1, "request_rate": 1}],
+            "link_costs": [[null, 1], [null, null]], "movies": [{"length": 3, "popularity": 1}]}"#,
+    );
+    let answer = |third: &str| {
+        let plan = format!(r#""stored": [1, {third}], "retrieved": [["o", "p", "2/3"]]"#);
+        desk.write("a.json", format!(r#"{{"plans": [{{"movies": [0], {plan}}}]}}"#));
+    };
+    answer("0.3333333333333334");
+    let checked = desk.json("check i.json a.json");
+    assert_eq!((&checked["mended"], &checked["objective_exact"]), (&json!(true), &json!("2")));
+    answer("0.3333334");
+    let near = desk.run("check i.json a.json").exits(1);
+    assert!(near.stdout.contains("uses 1.0000002") && near.stderr.contains("--tolerance 1e-7"));
+    let audited = desk.run("audit i.json --command 'cat a.json'").exits(1);
+    assert!(audited.stdout.contains("--tolerance 1e-7"), "{audited:?}");
+}
+
+#[test]
+fn a_claim_about_a_heuristic_that_gives_up_is_undecided() {
+    let desk = Desk::new();
+    let quitter = r#"--command "echo '{\"solution\": null}'" --ratio 1"#;
+    assert_eq!(desk.json(&format!("audit kpuflp/random-1 {quitter}"))["verdict"], "undecided");
+    assert_eq!(desk.json(&format!("audit cr-ss-sp/infeasible {quitter}"))["verdict"], "holds");
+}
+
+#[test]
+fn the_word_of_the_cache_makes_no_certificate() {
+    use sha2::{Digest, Sha256};
+    let desk = Desk::new();
+    desk.write("i.json", THREE_BOXES);
+    let audit = r#"audit i.json --command "echo '{\"labels\": [0, 0, 1]}'" --ratio 1 --json"#;
+    assert_eq!(desk.run(audit).exits(1).json()["assurance"], "certificate");
+    let path = fs::read_dir(desk.path("cache")).unwrap().next().unwrap().unwrap().path();
+    let text = fs::read_to_string(&path).unwrap();
+    let mut entry: Value = serde_json::from_str(text.split_once('\n').unwrap().1).unwrap();
+    entry["solution"]["labels"] = json!([0, 0, 1]);
+    entry["bound"]["proven"]["bound"] = json!("101");
+    for certificate in [entry["certificate"].clone(), Value::Null] {
+        entry["certificate"] = certificate;
+        let key = path.file_stem().unwrap().to_string_lossy();
+        let sum = Sha256::digest(format!("{key}\0{entry}\0"));
+        fs::write(&path, format!("{sum:x}\n{entry}")).unwrap();
+        let result = desk.run(audit).exits(1).json();
+        assert_eq!(result["heuristics"][0]["worst_ratio"], 101.0 / 3.0);
+    }
+}
