@@ -62,7 +62,7 @@ pub fn check<P: Problem>(
     cdnopt_verify::check(instance, solution, &tolerance())
 }
 
-pub(crate) fn tolerance() -> Rational {
+fn tolerance() -> Rational {
     Rational::power_of_ten(-9)
 }
 

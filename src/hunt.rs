@@ -1,15 +1,14 @@
 //! Hunting with a closure.
 
-use std::panic::{self, AssertUnwindSafe};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use cdnopt_models::Rational;
 use cdnopt_models::sketch::Scope;
-use cdnopt_solvers::Options;
-use cdnopt_study::hunt::{self, Plan};
-use cdnopt_verify::trial::{self, Attempt, Contestant, Trial, Verdict};
+use cdnopt_study::audit::{Closure, InProcess, Program, Rules};
+use cdnopt_study::hunt::{self, Crew, Plan, Quarry};
+use cdnopt_verify::trial::{Trial, Verdict};
 
-use crate::{Builtin, Error, api};
+use crate::{Builtin, Error};
 
 /// A search for the instance on which a heuristic does worst, as by `cdnopt hunt`.
 ///
@@ -92,10 +91,33 @@ impl Hunt {
     /// Hunts. The heuristic returns `None` to admit that it found no solution; a panic is invalid.
     pub fn run<P: Builtin>(
         &self,
+        heuristic: impl FnMut(&P) -> Option<P::Solution>,
+    ) -> Result<Findings<P>, Error> {
+        self.search(None, heuristic)
+    }
+
+    /// Shrinks an instance on which the heuristic does badly, and hunts among its neighbours.
+    pub fn run_from<P: Builtin>(
+        &self,
+        instance: &P,
+        heuristic: impl FnMut(&P) -> Option<P::Solution>,
+    ) -> Result<Findings<P>, Error> {
+        self.search(Some(instance), heuristic)
+    }
+
+    fn search<P: Builtin>(
+        &self,
+        start: Option<&P>,
         mut heuristic: impl FnMut(&P) -> Option<P::Solution>,
     ) -> Result<Findings<P>, Error> {
-        let found =
-            hunt::hunt(&self.plan, &mut |instance: &P| self.trial(instance, &mut heuristic))?;
+        const NAME: &str = "closure";
+        let (kit, entrants) = (&P::KIT, vec![Program::Callback(NAME.into()).into()]);
+        let (ratio, time_limit) = (self.ratio.clone(), hunt::SOLVE_TIME);
+        let rules = &Rules { entrants, ratio, time_limit, ..Rules::default() };
+        let closure: Closure<'_, P> = Box::new(|instance, _| heuristic(instance));
+        let host = &mut InProcess { kit, closures: vec![(NAME.into(), closure)] };
+        let quarry = Quarry { kit, rules, start };
+        let found = hunt::hunt(&self.plan, &quarry, &mut Crew::alone(host), &mut |_| {})?;
         let (worst, trial) = found.worst.unzip();
         Ok(Findings {
             verdict: found.verdict,
@@ -105,26 +127,5 @@ impl Hunt {
             failure: trial.as_ref().and_then(Trial::failure),
             minimal: found.minimal,
         })
-    }
-
-    fn trial<P: Builtin>(
-        &self,
-        instance: &P,
-        heuristic: &mut dyn FnMut(&P) -> Option<P::Solution>,
-    ) -> Result<Option<Trial>, Error> {
-        const SOLVE_TIME: Duration = Duration::from_secs(5);
-        let started = Instant::now();
-        let attempt = match panic::catch_unwind(AssertUnwindSafe(|| heuristic(instance))) {
-            Ok(Some(solution)) => Attempt::Solution(solution),
-            Ok(None) => Attempt::NoSolution("it says so".into()),
-            Err(_) => Attempt::Broken("it panicked".into()),
-        };
-        let (seconds, claim) =
-            (started.elapsed().as_secs_f64(), &|_: &Rational| self.ratio.clone());
-        let contestant =
-            Contestant { name: "closure", attempt: &attempt, stderr: "", seconds, claim };
-        let mut standing =
-            api::solve(instance, &Options::new().with_time_limit(SOLVE_TIME))?.standing;
-        Ok(trial::judge(instance, &mut standing, &[contestant], &api::tolerance())?.pop())
     }
 }

@@ -9,6 +9,7 @@ use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_models::maus::{self, Maus};
 use cdnopt_models::merging::Merging;
 use cdnopt_models::{InputError, Problem, validate};
+use cdnopt_report::solution;
 use cdnopt_solvers::methods;
 use cdnopt_study::Kit;
 
@@ -50,11 +51,20 @@ macro_rules! problems {
 }
 
 problems! {
-    Kpuflp => Kit::new(methods::boxes::KPUFLP, heuristics::boxes::KPUFLP, generators::boxes::KPUFLP),
-    Rainbow => Kit::new(methods::boxes::RAINBOW, heuristics::boxes::RAINBOW, generators::boxes::RAINBOW),
-    Maus => Kit::new(methods::maus::METHOD, heuristics::maus::ALL, generators::maus::GENERATOR).with_drawing(maus::to_dot),
-    Bundle => Kit::new(methods::bundle::METHOD, heuristics::bundle::ALL, generators::bundle::GENERATOR).with_drawing(bundle::to_dot),
-    CrSsSp => Kit::new(methods::cr_ss_sp::METHOD, heuristics::cr_ss_sp::ALL, generators::cr_ss_sp::GENERATOR),
-    Bucket => Kit::new(methods::bucket::METHOD, heuristics::bucket::ALL, generators::bucket::GENERATOR),
-    Merging => Kit::new(methods::merging::METHOD, heuristics::merging::ALL, generators::merging::GENERATOR),
+    Kpuflp => Kit::new(methods::boxes::KPUFLP, heuristics::boxes::KPUFLP, generators::boxes::KPUFLP)
+        .with_explainer(solution::boxes()),
+    Rainbow => Kit::new(methods::boxes::RAINBOW, heuristics::boxes::RAINBOW, generators::boxes::RAINBOW)
+        .with_explainer(solution::boxes()),
+    Maus => Kit::new(methods::maus::METHOD, heuristics::maus::ALL, generators::maus::GENERATOR)
+        .with_explainer(solution::MAUS)
+        .with_drawing(maus::to_dot),
+    Bundle => Kit::new(methods::bundle::METHOD, heuristics::bundle::ALL, generators::bundle::GENERATOR)
+        .with_explainer(solution::BUNDLE)
+        .with_drawing(bundle::to_dot),
+    CrSsSp => Kit::new(methods::cr_ss_sp::METHOD, heuristics::cr_ss_sp::ALL, generators::cr_ss_sp::GENERATOR)
+        .with_explainer(solution::CR_SS_SP),
+    Bucket => Kit::new(methods::bucket::METHOD, heuristics::bucket::ALL, generators::bucket::GENERATOR)
+        .with_explainer(solution::BUCKET),
+    Merging => Kit::new(methods::merging::METHOD, heuristics::merging::ALL, generators::merging::GENERATOR)
+        .with_explainer(solution::MERGING),
 }

@@ -267,7 +267,17 @@ fn a_closed_pipe_and_a_full_disk_are_no_panic() {
 fn the_public_certificates_and_facility_files_give_their_answers() {
     let (desk, Some(data)) = (Desk::new(), shared("data")) else { return };
     let file = |name: &str| word(&data.join(name));
-    for name in ["cg", "IPCO_eg3", "scip-maxRange", "scip-split", "paper_eg3", "infeasbb", "ip"] {
+    for name in [
+        "cg",
+        "IPCO_eg3",
+        "scip-maxRange",
+        "scip-split",
+        "paper_eg3",
+        "infeasbb",
+        "ip",
+        "scip-maxRange",
+        "scip-split",
+    ] {
         assert_eq!(
             desk.json(&format!("check-vipr {}", file(&format!("vipr/{name}.vipr"))))["valid"],
             true

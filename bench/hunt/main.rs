@@ -1,51 +1,63 @@
-//! How many planted faults the hunt finds, against random sampling in the same time.
+//! The hunt against random sampling, in calls to the heuristic: `cargo bench --bench hunt`.
+//! An argument keeps just the rows whose name holds it, such as `tuned`, `maus` or `planted`.
 
 #![allow(clippy::print_stdout, reason = "a benchmark prints its table")]
 
 #[path = "../../tests/faults/mod.rs"]
 mod faults;
+mod planted;
+mod race;
+mod students;
 
-use std::time::{Duration, Instant};
+use race::{Race, race};
+use students::{boxes, live, storage};
 
-use cdnopt::{Hunt, Verdict};
-
-const TIME: Duration = Duration::from_secs(3);
-const SEEDS: u64 = 3;
-
-/// In how many of the seeds a fault is found and shrunk, and the longest that took.
-fn attempt(run: fn(Hunt) -> faults::Found, hunt: &Hunt) -> (u64, Duration) {
-    let (mut found, mut longest) = (0, Duration::ZERO);
-    for seed in 0..SEEDS {
-        let started = Instant::now();
-        let outcome = run(hunt.clone().with_seed(seed));
-        if outcome.verdict.is_failure() && outcome.minimal {
-            (found, longest) = (found + 1, longest.max(started.elapsed()));
-        }
-    }
-    (found, longest)
+macro_rules! entries {
+    ($($problem:literal $use:literal $module:ident::$name:ident,)*) => {
+        &[$((concat!($problem, " | ", stringify!($name), " | ", $use), || race($module::$name))),*]
+    };
 }
 
-fn main() {
-    let hunt = Hunt::new().with_scope(faults::scope()).with_time_limit(TIME);
-    println!("| Fault | Hunt | Slowest find | Sampling |\n| --- | --- | --- | --- |");
-    let (mut by_hunt, mut by_sampling) = (0, 0);
-    for (name, run) in faults::FAULTS {
-        let (hunted, longest) = attempt(*run, &hunt);
-        let (sampled, _) = attempt(*run, &hunt.clone().sampling_only());
-        println!(
-            "| {name} | {hunted} of {SEEDS} | {:.2} s | {sampled} of {SEEDS} |",
-            longest.as_secs_f64()
-        );
-        (by_hunt, by_sampling) = (by_hunt + hunted, by_sampling + sampled);
-    }
-    let runs = faults::FAULTS.len() as u64 * SEEDS;
-    println!("| All | {by_hunt} of {runs} | | {by_sampling} of {runs} |");
+/// A row's first cells, and its race.
+type Entry = (&'static str, fn() -> Race);
 
-    let honest: Vec<_> = faults::TRUE_BOUNDS.iter().map(|(_, run)| run(hunt.clone())).collect();
-    let alarms = honest.iter().filter(|found| found.verdict != Verdict::Holds).count();
-    let instances: usize = honest.iter().map(|found| found.instances).sum();
-    println!(
-        "\nFalse alarms on {} true bounds, over {instances} instances: {alarms}.",
-        honest.len()
-    );
+const ENTRIES: &[Entry] = entries![
+    "kpuflp" "tuned" boxes::popular_first,
+    "kpuflp" "tuned" boxes::heaviest_client_first,
+    "kpuflp" "held back" boxes::best_pair_first,
+    "rainbow" "tuned" boxes::tour,
+    "rainbow" "held back" boxes::one_pass,
+    "maus" "tuned" live::densest_wish_first,
+    "maus" "held back" live::best_stream_first,
+    "bundle" "tuned" live::roomiest_first,
+    "bundle" "held back" live::dealt_out,
+    "cr-ss-sp" "tuned" storage::greatest_saving,
+    "cr-ss-sp" "held back" storage::selfish_saving,
+    "bucket" "tuned" storage::most_load_first,
+    "bucket" "held back" storage::spread_copies,
+    "merging" "tuned" storage::one_level,
+    "merging" "held back" storage::edge_or_origin,
+];
+
+fn main() {
+    let only = std::env::args().skip(1).find(|word| !word.starts_with("--")).unwrap_or_default();
+    println!("| Problem | Heuristic | Use | Worst | Goal | Hunt | Sampling | Times fewer |");
+    println!("{}|", "|---".repeat(8));
+    let mut gains = Vec::new();
+    for (name, race) in ENTRIES.iter().filter(|(name, _)| name.contains(&only)) {
+        let Race { worst, goal, hunt, sampling } = race();
+        let gain = sampling.calls() / hunt.calls();
+        let over = if sampling.hits == 0 { "over " } else { "" };
+        println!("| {name} | {worst:.3} | {goal:.3} | {hunt} | {sampling} | {over}{gain:.1} |");
+        gains.push(gain.ln());
+    }
+    if !gains.is_empty() {
+        println!(
+            "\nGeometric mean: {:.1}.\n",
+            (gains.iter().sum::<f64>() / gains.len() as f64).exp()
+        );
+    }
+    if "planted".contains(&only) {
+        planted::run();
+    }
 }

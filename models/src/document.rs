@@ -58,6 +58,16 @@ impl<P: Problem> Document<P> {
 
     /// The instance as JSON that reads back unchanged.
     pub fn to_json(&self) -> String {
+        json::pretty(&self.whole())
+    }
+
+    /// The same on one line.
+    #[doc(hidden)]
+    pub fn to_json_line(&self) -> String {
+        serde_json::to_string(&self.whole()).expect("the keys of maps are strings")
+    }
+
+    fn whole(&self) -> impl Serialize {
         #[derive(Serialize)]
         struct Whole<'a, D> {
             problem: &'static str,
@@ -66,7 +76,7 @@ impl<P: Problem> Document<P> {
             #[serde(flatten)]
             data: &'a D,
         }
-        json::pretty(&Whole { problem: P::NAME, header: &self.header, data: self.instance.data() })
+        Whole { problem: P::NAME, header: &self.header, data: self.instance.data() }
     }
 }
 

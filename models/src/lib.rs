@@ -4,6 +4,7 @@
 //! with named violations, and its formulation as a [`linear::Model`]. [`Problem`] ties these
 //! together. Nothing here links a solver.
 
+mod answer;
 mod document;
 mod error;
 mod problem;
@@ -25,6 +26,7 @@ pub mod cr_ss_sp;
 pub mod maus;
 pub mod merging;
 
+pub use answer::{Extras, read_answer};
 pub use document::{Document, FORMAT_VERSION, Header, instance_schema, problem_name};
 pub use document::{read_solution, solution_schema};
 pub use error::InputError;

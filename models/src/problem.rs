@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::linear::Model;
-use crate::sketch::Draw;
+use crate::sketch::{Draw, Part};
 use crate::{Evaluation, InputError, Rational, Violations, limits, validate};
 
 /// Named figures about an instance or a solution, shown beside it.
@@ -75,11 +75,18 @@ pub trait Problem: Clone + Debug + Send + Sync + 'static {
     const SUMMARY: &'static str;
     /// The direction of the objective.
     const SENSE: Sense;
+    /// Whether every instance has that direction; see [`Problem::sense`].
+    #[doc(hidden)]
+    const HAS_FIXED_SENSE: bool = true;
     /// The names of the linear models, the default first.
     const FORMULATIONS: &'static [&'static str] = &["default"];
     /// What [`Problem::draw`] leaves out unless the scope allows it: a name and a description.
     #[doc(hidden)]
     const LIBERTIES: &'static [(&'static str, &'static str)] = &[];
+
+    /// The kinds of item that can be removed from an instance's data.
+    #[doc(hidden)]
+    const PARTS: &'static [Part] = &[];
 
     /// The instance as a file states it, without the fields of the [`crate::Header`].
     type Data: Clone + Debug + Serialize + DeserializeOwned + JsonSchema;
@@ -91,6 +98,17 @@ pub trait Problem: Clone + Debug + Send + Sync + 'static {
 
     /// The instance as it was stated.
     fn data(&self) -> &Self::Data;
+
+    /// The direction of this instance's objective.
+    fn sense(&self) -> Sense {
+        Self::SENSE
+    }
+
+    /// Those of [`Problem::LIBERTIES`] that this instance takes.
+    #[doc(hidden)]
+    fn liberties(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
 
     /// What "optimal" means for this instance.
     #[doc(hidden)]

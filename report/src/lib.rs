@@ -1,8 +1,11 @@
-//! Results as files: SVG plots, their data as CSV, and text that is safe in a page.
+//! Results as files: SVG plots, their data as CSV, pages, and pictures of solutions.
 
 mod plot;
 mod table;
 mod text;
+
+pub mod page;
+pub mod solution;
 
 pub use plot::{Axis, Plot, Point, Series};
 pub use table::csv;

@@ -93,6 +93,13 @@ impl Options {
         Self { evidence: true, ..self }
     }
 
+    /// Has this process check its own certificates.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn without_evidence(self) -> Self {
+        Self { evidence: false, ..self }
+    }
+
     /// Only decides whether some solution is at least this good.
     #[must_use]
     pub fn deciding(self, threshold: Rational) -> Self {

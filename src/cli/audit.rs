@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use cdnopt_models::Document;
-use cdnopt_study::audit::{Cache, Examiner, Identity, Rules, Shard, Study, failure_path};
+use cdnopt_study::audit::{Cache, Examiner, Identity, Offer, Rules, Shard, Study, failure_path};
 use cdnopt_study::audit::{Record, Summary};
 use cdnopt_study::files;
 
@@ -63,10 +63,10 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, output: Output) -> Result<Ending, Error> {
     let sources = args.sources.load()?;
-    let mut rules =
-        args.entrants.rules(&sources.problems(), args.time_limit.unwrap_or(TIME_LIMIT))?;
+    let mut rules = args.entrants.rules(args.time_limit.unwrap_or(TIME_LIMIT));
+    rules.validate(&super::entrants::offers(&sources.problems())?)?;
     (rules.backend, rules.certify) = (args.backend.into(), args.certify);
-    if let Some(limit) = args.time_limit.filter(|_| !args.entrants.has_time_limit()) {
+    if let Some(limit) = args.time_limit.filter(|_| rules.builtin_time_limit.is_none()) {
         rules.command_time_limit = limit;
     }
     let shard = args.shard.unwrap_or(Shard::WHOLE);
@@ -185,11 +185,16 @@ impl OnInstance for Examine<'_> {
     fn run<P: Builtin>(self, document: Document<P>) -> Result<Record, Error> {
         let (_, name, seed) = self.place;
         let Self { rules, cache, host, .. } = self;
-        let mut examiner = Examiner { kit: &P::KIT, rules, cache, host };
-        let examination = examiner.examine(&document, seed).map_err(|error| match error {
+        let mut examiner = Examiner { kit: &P::KIT, rules, host };
+        let entrants = rules.entrants_among(&[Offer::of(&P::KIT)]);
+        let applicable = entrants.iter().filter(|it| it.applies(&P::KIT, &document.instance));
+        let calls: Vec<_> = applicable.map(|entrant| (entrant, seed)).collect();
+        let solved = examiner.optimum(&document.instance, cache.map_or(&[], std::slice::from_ref));
+        let examination = solved.and_then(|solved| examiner.examine(&document, &calls, solved));
+        let examination = examination.map_err(|error| match error {
             Error::Input(error) => error.in_file(name).into(),
             other => other,
         })?;
-        Ok(Record::new::<P>(self.place, &examination.standing, examination.trials))
+        Ok(Record::new::<P>(self.place, &examination.solved.standing, examination.trials))
     }
 }

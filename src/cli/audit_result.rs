@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cdnopt_study::audit::{Entrant, Rules, failure_path};
+use cdnopt_study::audit::{Program, Rules, failure_path};
 use cdnopt_study::audit::{Record, Row, Summary};
 use cdnopt_verify::RatioRange;
 use cdnopt_verify::trial::{Response, Verdict};
@@ -70,7 +70,7 @@ fn first_failure<'a>(
 ) -> Option<Failure<'a>> {
     let (record, trial) = row.trials(records).find(|(_, trial)| trial.verdict == verdict)?;
     let saved = folder.map(|folder| failure_path(folder, record.index));
-    let builtin = Entrant::Heuristic(row.name.clone());
+    let builtin = Program::Heuristic(row.name.clone()).into();
     let entrant =
         rules.entrants.iter().find(|entrant| entrant.name() == row.name).unwrap_or(&builtin);
     Some(Failure {
@@ -79,7 +79,7 @@ fn first_failure<'a>(
         instance: &record.instance,
         cause: trial.failure()?,
         stderr: if let Response::Invalid { stderr, .. } = &trial.response { stderr } else { "" },
-        replay: saved.as_ref().map(|path| entrants::replay(rules, entrant, path, record.seed)),
+        replay: saved.as_ref().and_then(|path| entrants::replay(rules, entrant, path, record.seed)),
         saved: saved.map(|path| path.to_string_lossy().into_owned()),
     })
 }

@@ -1,13 +1,14 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cdnopt_corpus::intake;
-use cdnopt_models::{Document, InputError, Rational, read_solution};
+use cdnopt_models::{Document, InputError, Rational, Violations, read_answer};
+use cdnopt_study::files;
 use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, tolerance_hint};
 
 use super::load::{self, InstanceArg, OnInstance};
 use super::output::{self, Output};
 use super::result::{Fields, approximate};
-use super::{Ending, flags};
+use super::{Ending, flags, table};
 use crate::registry::Builtin;
 use crate::{Error, proof};
 
@@ -25,6 +26,9 @@ pub(super) struct Args {
     /// Continuous amounts that are off by no more than this fraction are mended
     #[arg(long, default_value = "1e-9", value_parser = flags::non_negative)]
     tolerance: Rational,
+    /// Draw the solution, feasible or not: a picture if FILE ends in .svg, else a page
+    #[arg(long, value_name = "FILE")]
+    draw: Option<PathBuf>,
 }
 
 pub(super) fn run(args: &Args, output: Output) -> Result<Ending, Error> {
@@ -42,8 +46,8 @@ impl OnInstance for Check<'_> {
 
     fn run<P: Builtin>(self, Document { instance, .. }: Document<P>) -> Result<Ending, Error> {
         let input = load::input(&self.args.solution)?;
-        let solution =
-            read_solution::<P>(input.text()).map_err(|error| error.in_file(input.name()))?;
+        let (solution, extras) =
+            read_answer::<P>(input.text()).map_err(|error| error.in_file(input.name()))?;
         if solution.is_none() && self.args.proof.is_none() {
             return Err(InputError::at("solution", "the result has none to check")
                 .in_file(input.name())
@@ -54,11 +58,20 @@ impl OnInstance for Check<'_> {
         let (best, violations) = match checked.transpose() {
             Ok(best) => (best, Default::default()),
             Err(violations) => {
-                let hint = solution.and_then(|solution| tolerance_hint(&instance, &solution));
+                let hint =
+                    solution.as_ref().and_then(|solution| tolerance_hint(&instance, solution));
                 hint.into_iter().for_each(|hint| output::diagnostic("note", hint));
                 (None, violations)
             }
         };
+        let objective = best.as_ref().map(|best| best.objective().to_f64());
+        let misstated = objective.and_then(|objective| extras.misstated(objective));
+        for warning in extras.ignored().into_iter().chain(misstated) {
+            output::diagnostic("warning", format_args!("{}: {warning}", input.name()));
+        }
+        if let Some((path, solution)) = self.args.draw.as_ref().zip(solution.as_ref()) {
+            draw(&instance, solution, objective, &violations, path)?;
+        }
         let mut passed = violations.iter().next().is_none();
         let mut fields = Fields::of_problem::<P>()
             .with("feasible", best.is_some())
@@ -97,4 +110,21 @@ impl OnInstance for Check<'_> {
         self.output.fields(&fields.0)?;
         Ok(Ending::positive_if(passed))
     }
+}
+
+fn draw<P: Builtin>(
+    instance: &P,
+    solution: &P::Solution,
+    objective: Option<f64>,
+    violations: &Violations,
+    path: &Path,
+) -> Result<(), Error> {
+    let heading =
+        objective.map_or("infeasible".into(), |it| format!("objective: {}", table::number(it)));
+    let shown = P::KIT.explainer.compare(instance, &[(heading, solution)]);
+    if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) {
+        return files::write(path, shown.picture());
+    }
+    let flaws: Vec<String> = violations.iter().map(ToString::to_string).collect();
+    files::write(path, shown.page(&format!("A solution of {}", P::NAME), &flaws))
 }

@@ -24,6 +24,11 @@ pub(super) fn non_negative(text: &str) -> Result<Rational, String> {
     if value.is_negative() { Err("it must be 0 or more".into()) } else { Ok(value) }
 }
 
+/// The number of jobs that is asked for, or else one for each core.
+pub(super) fn jobs(asked: Option<u16>) -> usize {
+    asked.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from)
+}
+
 pub(super) fn problem() -> PossibleValuesParser {
     PossibleValuesParser::new(registry::NAMES)
 }

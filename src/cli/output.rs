@@ -32,17 +32,18 @@ impl Output {
 
     /// Prints a result whose readable form is a line for each field.
     pub(super) fn fields(self, fields: &Details) -> Result<(), Error> {
-        self.show(fields, || {
-            let mut lines = Table::plain();
-            for (name, value) in fields.iter().filter(|(_, value)| !value.is_null()) {
-                let shown = cell_lines(value).into_iter();
-                let names =
-                    std::iter::once(name.replace('_', " ")).chain(std::iter::repeat(String::new()));
-                names.zip(shown).for_each(|(name, line)| lines.row([name, line]));
-            }
-            lines.to_string()
-        })
+        self.show(fields, || lines(fields))
     }
+}
+
+/// A line for each field that has a value.
+pub(super) fn lines(fields: &Details) -> String {
+    let mut lines = Table::plain();
+    for (name, value) in fields.iter().filter(|(_, value)| !value.is_null()) {
+        let names = std::iter::once(name.replace('_', " ")).chain(std::iter::repeat(String::new()));
+        names.zip(cell_lines(value)).for_each(|(name, line)| lines.row([name, line]));
+    }
+    lines.to_string()
 }
 
 /// A value in a few short lines. What is left out is in the JSON form.

@@ -2,20 +2,22 @@
 
 use std::time::Instant;
 
-use cdnopt_corpus::intake::Input;
-use cdnopt_models::{Document, Problem, read_solution};
+use cdnopt_models::{Document, Problem};
 use cdnopt_solvers::Options;
-use cdnopt_study::audit::{Entrant, Host, Rules, Run, Solved};
+use cdnopt_study::audit::{Entrant, Host, Program, Rules, Run, Solved};
 use cdnopt_verify::trial::Attempt;
 
 use super::evidence::Checked;
-use super::{Worker, command};
+use super::resident::Resident;
+use super::shell::Shell;
+use super::{Worker, answer, command};
 use crate::{Builtin, Error};
 
 /// Runs solvers and heuristics in child processes.
 #[derive(Default)]
 pub(crate) struct Processes {
     worker: Worker,
+    residents: Vec<(Program, Resident)>,
 }
 
 impl<P: Builtin> Host<P> for Processes {
@@ -41,41 +43,55 @@ impl<P: Builtin> Host<P> for Processes {
         document: &Document<P>,
         seed: u64,
     ) -> Result<Run<P::Solution>, Error> {
-        let started = Instant::now();
-        match entrant {
-            Entrant::Heuristic(name) => {
-                let (heuristic, limit) = ((&name[..], &rules.parameters), rules.builtin_time_limit);
-                let (attempt, time) =
-                    match self.worker.run(&document.instance, heuristic, seed, limit) {
-                        Ok(ran) => {
-                            let answer = ran.answer.map(|answer| answer.solution);
-                            (answer.map_or_else(Attempt::NoSolution, Attempt::Solution), ran.time)
-                        }
-                        Err(Error::Failed(cause)) => (Attempt::Broken(cause), started.elapsed()),
-                        Err(error) => return Err(error),
-                    };
-                Ok(Run { attempt, stderr: String::new(), time })
+        let (started, limit) = (Instant::now(), rules.command_time_limit);
+        let (execution, spoke_out_of_turn) = match &entrant.program {
+            Program::Heuristic(name) => return self.run_builtin(name, rules, document, seed),
+            Program::Command(line) => {
+                (command::execute(line, document.to_json(), seed, limit), false)
             }
-            Entrant::Command(line) => {
-                let execution =
-                    command::execute(line, document.to_json(), seed, rules.command_time_limit)
-                        .map_err(|error| Error::Failed(format!("cannot run the shell: {error}")))?;
-                let time = started.elapsed();
-                let attempt = execution.stdout.map_or_else(Attempt::Broken, read_answer::<P>);
-                Ok(Run { attempt, stderr: execution.stderr, time })
+            program => {
+                let resident = self.resident(program)?;
+                let execution = resident.ask(&document.to_json_line(), seed, limit);
+                (execution, std::mem::take(&mut resident.spoke_out_of_turn))
             }
+        };
+        let failed = |error| Error::Failed(format!("cannot run `{}`: {error}", entrant.name()));
+        let mut run = answer::read::<P>(execution.map_err(failed)?, started.elapsed());
+        if spoke_out_of_turn {
+            let remark = "it printed a line that nobody asked for, and was started again; print \
+                          such lines to standard error, and repeat the `id` in each answer";
+            run.remarks.push(("out of turn", remark.into()));
         }
+        Ok(run)
     }
 }
 
-fn read_answer<P: Problem>(stdout: Vec<u8>) -> Attempt<P::Solution> {
-    if stdout.trim_ascii().is_empty() {
-        return Attempt::Broken("it printed nothing".into());
+impl Processes {
+    fn run_builtin<P: Problem>(
+        &mut self,
+        name: &str,
+        rules: &Rules,
+        document: &Document<P>,
+        seed: u64,
+    ) -> Result<Run<P::Solution>, Error> {
+        let (started, heuristic) = (Instant::now(), (name, &rules.parameters));
+        match self.worker.run(&document.instance, heuristic, seed, rules.builtin_time_limit) {
+            Ok(ran) => {
+                let answer = ran.answer.map(|answer| answer.solution);
+                Ok(Run::new(answer.map_or_else(Attempt::NoSolution, Attempt::Solution), ran.time))
+            }
+            Err(Error::Failed(cause)) => Ok(Run::new(Attempt::Broken(cause), started.elapsed())),
+            Err(error) => Err(error),
+        }
     }
-    match Input::from_bytes("its output", stdout).and_then(|input| read_solution::<P>(input.text()))
-    {
-        Ok(Some(solution)) => Attempt::Solution(solution),
-        Ok(None) => Attempt::NoSolution("it says so".into()),
-        Err(error) => Attempt::Broken(format!("it printed no solution: {error}")),
+
+    fn resident(&mut self, program: &Program) -> Result<&mut Resident, Error> {
+        let position = self.residents.iter().position(|(known, _)| known == program);
+        let position = position.unwrap_or(self.residents.len());
+        if position == self.residents.len() {
+            let command = Shell::running(program.text());
+            self.residents.push((program.clone(), Resident::new(command)));
+        }
+        Ok(&mut self.residents[position].1)
     }
 }

@@ -1,12 +1,15 @@
 //! Child processes. Solvers run in one, because only that makes a deadline hard, contains a
 //! crash, and lets several CBC runs go at once. So does a user's heuristic.
 
+pub(crate) mod answer;
 mod command;
 mod evidence;
 mod group;
 mod host;
 mod protocol;
+mod resident;
 pub(crate) mod server;
+mod shell;
 pub(crate) mod signals;
 mod worker;
 

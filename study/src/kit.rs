@@ -1,6 +1,7 @@
 use cdnopt_corpus::generators::Generator;
 use cdnopt_heuristics::Heuristic;
 use cdnopt_models::{InputError, Problem, validate};
+use cdnopt_report::solution::Explainer;
 use cdnopt_solvers::Method;
 
 /// Draws a solution in Graphviz's language.
@@ -15,18 +16,26 @@ pub struct Kit<P: Problem> {
     pub heuristics: &'static [Heuristic<P>],
     /// Its generator of realistic instances.
     pub generator: Generator<P>,
+    /// How its solutions are shown.
+    pub explainer: Explainer<P>,
     /// Its delivery trees for Graphviz, if it has any.
     pub drawing: Option<Drawing<P>>,
 }
 
 impl<P: Problem> Kit<P> {
-    /// A kit without a drawing.
+    /// A kit that draws nothing.
     pub const fn new(
         method: Method<P>,
         heuristics: &'static [Heuristic<P>],
         generator: Generator<P>,
     ) -> Self {
-        Self { method, heuristics, generator, drawing: None }
+        Self { method, heuristics, generator, explainer: Explainer::PLAIN, drawing: None }
+    }
+
+    /// Sets how solutions are shown.
+    #[must_use]
+    pub const fn with_explainer(self, explainer: Explainer<P>) -> Self {
+        Self { explainer, ..self }
     }
 
     /// Adds a drawing.

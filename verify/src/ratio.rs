@@ -1,6 +1,6 @@
 use std::fmt;
 
-use cdnopt_models::{Rational, Sense};
+use cdnopt_models::Rational;
 use serde::{Deserialize, Serialize};
 
 /// An objective divided by an optimum, for display. Verdicts never rest on it.
@@ -76,8 +76,8 @@ impl RatioRange {
     }
 
     /// The end nearer to 1: the heuristic is at least this bad.
-    pub fn kindest(self, sense: Sense) -> Ratio {
-        if sense == Sense::Minimize { self.low } else { self.high }
+    pub fn kindest(self) -> Ratio {
+        if self.low.badness() <= self.high.badness() { self.low } else { self.high }
     }
 }
 

@@ -76,6 +76,15 @@ pub enum Response {
         /// Whether it meets a proven optimum.
         optimal: bool,
     },
+    /// A feasible solution that has no ratio: the optimum is of the other sign, or there is none.
+    Unrated {
+        /// Its objective.
+        objective: f64,
+        /// How far that is from the best known, unless solutions get better without end.
+        difference: Option<f64>,
+        /// Whether it meets a proven optimum.
+        optimal: bool,
+    },
     /// The heuristic admits that it found none.
     NoSolution {
         /// Why.
@@ -113,6 +122,22 @@ impl Trial {
             Response::Feasible { ratio, .. } => Some(ratio),
             _ => None,
         }
+    }
+
+    /// The objective of a feasible answer.
+    pub fn objective(&self) -> Option<f64> {
+        match self.response {
+            Response::Feasible { objective, .. } | Response::Unrated { objective, .. } => {
+                Some(objective)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the answer meets a proven optimum.
+    pub fn is_optimal(&self) -> bool {
+        use Response::{Feasible, Unrated};
+        matches!(self.response, Feasible { optimal: true, .. } | Unrated { optimal: true, .. })
     }
 
     /// Why the verdict is a failure, if it is.

@@ -23,7 +23,10 @@ impl Table {
     /// A label that no box has yet counts as very far.
     fn cost(&self, labels: &[Option<usize>]) -> f64 {
         let nearest = |row: &[f64], label| {
-            (0..self.boxes).filter(|&b| labels[b] == Some(label)).map(|b| row[b]).fold(1e9, f64::min)
+            (0..self.boxes)
+                .filter(|&b| labels[b] == Some(label))
+                .map(|b| row[b])
+                .fold(1e9, f64::min)
         };
         let all = |row: &[f64]| (0..self.k).map(|label| nearest(row, label)).sum::<f64>();
         self.clients.iter().map(|(weight, row)| weight * all(row)).sum()
@@ -53,7 +56,8 @@ pub(crate) fn heaviest_client_first(instance: &Kpuflp) -> Option<Labels> {
     for client in by_rising(clients.len(), |client| -clients[client].0) {
         let order = by_rising(boxes, |host| clients[client].1[host]);
         for &host in &order[..k] {
-            let rank = |label| order.iter().position(|&b| labels[b] == Some(label)).unwrap_or(boxes);
+            let rank =
+                |label| order.iter().position(|&b| labels[b] == Some(label)).unwrap_or(boxes);
             labels[host] = labels[host].or(Some(by_rising(k, |label| -(rank(label) as f64))[0]));
         }
     }

@@ -12,7 +12,8 @@ type Wish = (usize, usize, usize);
 /// Serves wishes in the order of `key`, each by the shortest path with room from the stream's tree.
 fn deliver(data: &MausData, key: impl Fn(Wish) -> f64) -> Option<Streams> {
     let forwarders = || data.sources.iter().chain(&data.reflectors);
-    let mut room: BTreeMap<&str, f64> = forwarders().map(|f| (&f.id[..], f.capacity.to_f64())).collect();
+    let mut room: BTreeMap<&str, f64> =
+        forwarders().map(|f| (&f.id[..], f.capacity.to_f64())).collect();
     let is_source = |id: &str| data.sources.iter().any(|source| source.id == id);
     let linked = |from: &str, to: &str| match &data.links {
         Some(links) => links.iter().any(|(a, b)| a == from && b == to),
@@ -35,7 +36,9 @@ fn deliver(data: &MausData, key: impl Fn(Wish) -> f64) -> Option<Streams> {
             }
             if !is_source(last) && linked(last, &goal.id) {
                 path.iter().for_each(|id| _ = room.insert(id, room[id] - rate));
-                tree.extend(path.iter().copied().zip(path[1..].iter().copied().chain([&goal.id[..]])));
+                tree.extend(
+                    path.iter().copied().zip(path[1..].iter().copied().chain([&goal.id[..]])),
+                );
                 break;
             }
             for next in data.reflectors.iter().map(|f| &f.id[..]) {
@@ -61,8 +64,10 @@ pub(crate) fn densest_wish_first(instance: &Maus) -> Option<Streams> {
 
 /// Whole streams, the one with the most utility in all first.
 pub(crate) fn best_stream_first(instance: &Maus) -> Option<Streams> {
-    let utility = |r: usize, c: usize, u: usize| instance.data().edge_servers[u].utility[r][c].to_f64();
-    let total = |r, c| (0..instance.data().edge_servers.len()).map(|u| utility(r, c, u)).sum::<f64>();
+    let utility =
+        |r: usize, c: usize, u: usize| instance.data().edge_servers[u].utility[r][c].to_f64();
+    let total =
+        |r, c| (0..instance.data().edge_servers.len()).map(|u| utility(r, c, u)).sum::<f64>();
     deliver(instance.data(), |(r, c, u)| -total(r, c) - 1e-4 * utility(r, c, u))
 }
 
@@ -91,7 +96,9 @@ pub(crate) fn roomiest_first(instance: &Bundle) -> Option<Trees> {
         let order = by_rising(room.len(), |r| -(room[r] as f64));
         chain(&order, &mut room, instance.edge_servers())
     };
-    Some(Trees { channels: (0..instance.data().channels.min(instance.feeds())).map(channel).collect() })
+    Some(Trees {
+        channels: (0..instance.data().channels.min(instance.feeds())).map(channel).collect(),
+    })
 }
 
 /// Deals the reflectors out to the channels, largest first, and chains each channel's share.

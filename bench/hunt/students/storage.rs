@@ -11,7 +11,8 @@ fn place(instance: &CrSsSp, worth: impl Fn(&[Vec<usize>], usize, usize) -> f64) 
     let favourite = |s| vec![by_rising(segments, |j| -instance.demand(s, j).to_f64())[0]];
     let mut stored: Vec<Vec<usize>> = (0..servers).map(favourite).collect();
     for _ in servers..instance.budget() {
-        let order = by_rising(servers * segments, |at| -worth(&stored, at / segments, at % segments));
+        let order =
+            by_rising(servers * segments, |at| -worth(&stored, at / segments, at % segments));
         let at = order.into_iter().find(|at| !stored[at / segments].contains(&(at % segments)))?;
         stored[at / segments].push(at % segments);
     }
@@ -83,7 +84,9 @@ pub(crate) fn most_load_first(instance: &Bucket) -> Option<Plans> {
 
 /// A movie's load is divided by the copies that there are already.
 pub(crate) fn spread_copies(instance: &Bucket) -> Option<Plans> {
-    fill(instance, |stored, movie| -(instance.load(movie) / stored[movie].iter().sum::<Rational>()).to_f64())
+    fill(instance, |stored, movie| {
+        -(instance.load(movie) / stored[movie].iter().sum::<Rational>()).to_f64()
+    })
 }
 
 /// For `mpatch`, the best of a few windows and prefixes, the same for all movies.
@@ -91,7 +94,8 @@ fn tuned(instance: &Merging, levels: Vec<usize>) -> Option<(Rational, Placement)
     let shares = [0, 1, 5, 20, 100].map(|percent| Rational::new(percent, 100));
     let tuning = |(window, prefix): (&Rational, &Rational)| {
         let of = |&level: &usize| if level == 1 { Rational::ONE } else { prefix.clone() };
-        let (windows, prefixes) = (vec![window.clone(); levels.len()], levels.iter().map(of).collect());
+        let (windows, prefixes) =
+            (vec![window.clone(); levels.len()], levels.iter().map(of).collect());
         Placement { levels: levels.clone(), windows: Some(windows), prefixes: Some(prefixes) }
     };
     let candidates: Vec<Placement> = match instance.data().scheme {

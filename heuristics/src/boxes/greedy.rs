@@ -7,7 +7,7 @@
 //! label nearby, so j pays at most k·d(j,f) + (k − 1)·L(i) ≤ (3k/2 − 1)·L(j).
 
 use cdnopt_models::Rational;
-use cdnopt_models::boxes::{BoxProblem, Kpuflp, Labels};
+use cdnopt_models::boxes::{BoxProblem, Kpuflp, Labels, is_metric};
 
 use super::labelling::{Costs, Labelling};
 use crate::{Answer, Guarantee, Heuristic};
@@ -53,18 +53,4 @@ pub(super) fn label_nearest_boxes(instance: &Kpuflp) -> Labels {
         boxes.iter().for_each(|&b| labels[b] = labels[b].or_else(|| missing.next()));
     }
     Labels { labels }
-}
-
-/// Whether the distances extend to a metric: d(j, b) ≤ d(j, f) + d(i, f) + d(i, b) for all clients
-/// i, j and boxes f, b. Time O(m² n).
-pub fn is_metric(instance: &Kpuflp) -> bool {
-    let mut rows: Vec<_> = (0..instance.clients()).map(|c| instance.distances(c)).collect();
-    rows.sort_unstable();
-    rows.dedup();
-    rows.iter().enumerate().all(|(index, first)| {
-        rows[..index].iter().all(|second| {
-            let pairs = || first.iter().zip(*second);
-            pairs().map(|(a, b)| (a - b).abs()).max() <= pairs().map(|(a, b)| a + b).min()
-        })
-    })
 }

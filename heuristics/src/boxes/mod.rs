@@ -10,7 +10,7 @@ mod random;
 
 use cdnopt_models::boxes::{BoxProblem, Kpuflp, Rainbow};
 
-pub use greedy::{greedy, is_metric};
+pub use greedy::greedy;
 pub use k_nearest::k_nearest;
 pub use local_search::local_search;
 pub use rainbow_coloring::rainbow_coloring;

@@ -1,8 +1,8 @@
 //! Small instances. The scope's size counts the boxes, and bounds the clients.
 
-use super::{KpuflpData, RainbowData};
-use crate::Rational;
+use super::{Kpuflp, KpuflpData, RainbowData, is_metric};
 use crate::sketch::{Draw, Item};
+use crate::{Problem, Rational};
 
 pub(super) const NON_METRIC: (&str, &str) =
     ("non-metric", "distances need not obey the triangle inequality");
@@ -71,4 +71,28 @@ fn distances(draw: &mut Draw<'_>, boxes: &[Item], clients: &[Item]) -> Vec<Vec<R
         }
     }
     length.into_iter().map(|row| row.into_iter().map(Rational::from).collect()).collect()
+}
+
+pub(super) fn liberties(instance: &Kpuflp) -> Vec<&'static str> {
+    let data = instance.data();
+    let fits_boxes = |between: &Vec<Vec<Rational>>| {
+        let fits = |row: &Vec<Rational>, a: usize, b: usize| {
+            row[a] <= &row[b] + &between[a][b] && between[a][b] <= &row[a] + &row[b]
+        };
+        let pairs = || (0..between.len()).flat_map(|a| (0..between.len()).map(move |b| (a, b)));
+        is_metric_table(between)
+            && data.distances.iter().all(|row| pairs().all(|(a, b)| fits(row, a, b)))
+    };
+    let is_metric = data.box_distances.as_ref().map_or_else(|| is_metric(instance), fits_boxes);
+    let taken = [(NON_METRIC, !is_metric), (SETUP_COSTS, instance.has_setup_costs())];
+    taken.into_iter().filter_map(|(liberty, is_taken)| is_taken.then_some(liberty.0)).collect()
+}
+
+pub(super) fn is_metric_table(table: &[Vec<Rational>]) -> bool {
+    let points = || 0..table.len();
+    let is_shortest =
+        |a: usize, b: usize| points().all(|via| table[a][b] <= &table[a][via] + &table[via][b]);
+    points().all(|a| {
+        table[a][a].is_zero() && (0..a).all(|b| table[a][b] == table[b][a] && is_shortest(a, b))
+    })
 }

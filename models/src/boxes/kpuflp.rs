@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{BoxProblem, Labels, Metrics, draw, formulation};
-use crate::sketch::Draw;
+use crate::sketch::{Draw, Part};
 use crate::{Details, Evaluation, Formulation, InputError, Problem, Rational, Sense, Violations};
 use crate::{limits, validate};
 
@@ -159,6 +159,11 @@ impl Problem for Kpuflp {
     const SENSE: Sense = Sense::Minimize;
     const LIBERTIES: &'static [(&'static str, &'static str)] =
         &[draw::NON_METRIC, draw::SETUP_COSTS];
+    const PARTS: &'static [Part] = &[
+        &["distances/#", "weights/#"],
+        &["distances/*/#", "setup_costs/#", "box_distances/#", "box_distances/*/#"],
+        &["k/-", "setup_costs/*/#"],
+    ];
 
     type Data = KpuflpData;
     type Solution = Labels;
@@ -190,6 +195,10 @@ impl Problem for Kpuflp {
 
     fn data(&self) -> &KpuflpData {
         &self.0
+    }
+
+    fn liberties(&self) -> Vec<&'static str> {
+        draw::liberties(self)
     }
 
     fn score(&self, solution: &Labels) -> Evaluation {

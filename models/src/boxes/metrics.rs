@@ -57,3 +57,17 @@ fn furthest_rank(instance: &Kpuflp, client: usize, solution: &Labels) -> usize {
     }
     furthest
 }
+
+/// Whether the distances extend to a metric: d(j, b) ≤ d(j, f) + d(i, f) + d(i, b) for all clients
+/// i, j and boxes f, b. Time O(m² n).
+pub fn is_metric(instance: &Kpuflp) -> bool {
+    let mut rows: Vec<_> = (0..instance.clients()).map(|c| instance.distances(c)).collect();
+    rows.sort_unstable();
+    rows.dedup();
+    rows.iter().enumerate().all(|(index, first)| {
+        rows[..index].iter().all(|second| {
+            let pairs = || first.iter().zip(*second);
+            pairs().map(|(a, b)| (a - b).abs()).max() <= pairs().map(|(a, b)| a + b).min()
+        })
+    })
+}

@@ -14,7 +14,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use kpuflp::{Kpuflp, KpuflpData};
-pub use metrics::Metrics;
+pub use metrics::{Metrics, is_metric};
 pub use rainbow::{Rainbow, RainbowData};
 
 use crate::{Problem, Rational};

@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{BoxProblem, Kpuflp, KpuflpData, Labels, draw};
-use crate::sketch::Draw;
+use crate::sketch::{Draw, Part};
 use crate::validate;
 use crate::{Details, Evaluation, Formulation, InputError, Problem, Rational, Sense};
 
@@ -46,6 +46,7 @@ impl Problem for Rainbow {
     const SUMMARY: &'static str = "Label set-top boxes with k substreams, near to one another";
     const SENSE: Sense = Sense::Minimize;
     const LIBERTIES: &'static [(&'static str, &'static str)] = &[draw::NON_METRIC];
+    const PARTS: &'static [Part] = &[&["distances/#", "distances/*/#"], &["k/-"]];
 
     type Data = RainbowData;
     type Solution = Labels;
@@ -65,6 +66,11 @@ impl Problem for Rainbow {
 
     fn data(&self) -> &RainbowData {
         &self.data
+    }
+
+    fn liberties(&self) -> Vec<&'static str> {
+        let is_metric = draw::is_metric_table(&self.data.distances);
+        if is_metric { Vec::new() } else { vec![draw::NON_METRIC.0] }
     }
 
     fn score(&self, solution: &Labels) -> Evaluation {

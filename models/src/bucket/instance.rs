@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::mend::mend_answer;
 use super::{BucketData, Curve, Plans, costs, draw, evaluate, formulation, validation};
-use crate::sketch::Draw;
+use crate::sketch::{Draw, Part};
 use crate::{
     Details, Evaluation, Formulation, InputError, Precision, Problem, Rational, Sense, Violations,
 };
@@ -206,6 +206,8 @@ impl Problem for Bucket {
     const SUMMARY: &'static str = "Store and retrieve coded movie symbols at the least cost";
     const SENSE: Sense = Sense::Minimize;
     const LIBERTIES: &'static [(&'static str, &'static str)] = &[draw::NON_CONVEX, draw::REMOTE];
+    const PARTS: &'static [Part] =
+        &[&["movies/#"], &["servers/#", "link_costs/#", "link_costs/*/#"]];
 
     type Data = BucketData;
     type Solution = Plans;
@@ -243,6 +245,12 @@ impl Problem for Bucket {
 
     fn precision(&self) -> Precision {
         if self.q().is_some() { Precision::Discrete } else { Precision::Continuous }
+    }
+
+    fn liberties(&self) -> Vec<&'static str> {
+        let taken =
+            [(draw::NON_CONVEX, !self.is_convex()), (draw::REMOTE, self.remote_proxy().is_some())];
+        taken.into_iter().filter_map(|(liberty, is_taken)| is_taken.then_some(liberty.0)).collect()
     }
 
     fn score(&self, solution: &Plans) -> Evaluation {

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{Trees, check, formulation, trees};
 use crate::maus::forest;
-use crate::sketch::Draw;
+use crate::sketch::{Draw, Part};
 use crate::{Details, Evaluation, Formulation, InputError, Problem, Sense, validate};
 
 /// A `bundle` instance as a file states it.
@@ -105,6 +105,7 @@ impl Problem for Bundle {
     const SUMMARY: &'static str = "Deliver whole live channels to as many edge servers as possible";
     const SENSE: Sense = Sense::Maximize;
     const FORMULATIONS: &'static [&'static str] = &["default", formulation::LEVELS];
+    const PARTS: &'static [Part] = &[&["reflector_capacities/#"]];
 
     type Data = BundleData;
     type Solution = Trees;

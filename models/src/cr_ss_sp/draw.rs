@@ -1,8 +1,8 @@
 //! Small instances. The scope's size counts the servers, and its k the segments.
 
-use super::{CrSsSpData, Link, Route, Server};
-use crate::Rational;
+use super::{CrSsSp, CrSsSpData, Link, Route, Server};
 use crate::sketch::{Draw, Item};
+use crate::{Problem, Rational};
 
 const QUEUES: &str = "queues";
 const NO_REPOSITORY: &str = "no-repository";
@@ -21,6 +21,24 @@ pub(super) const LIBERTIES: &[(&str, &str)] = &[
 ];
 
 const REPOSITORY: &str = "origin";
+
+pub(super) fn liberties(instance: &CrSsSp) -> Vec<&'static str> {
+    let data = instance.data();
+    let has_odd_storage = instance.min_storage() != 1
+        || instance.budget() < instance.servers()
+        || data.servers.iter().any(|server| server.storage.is_some());
+    let amounts = data.servers.iter().flat_map(|it| it.popularity.iter().chain([&it.demand]));
+    let senders = || 0..instance.senders();
+    let taken = [
+        (QUEUES, data.links.iter().any(|link| link.bandwidth.is_some())),
+        (NO_REPOSITORY, data.repository.is_none()),
+        (ANY_STORAGE, has_odd_storage),
+        (ROUTES, data.routes.is_some()),
+        (DISCONNECTED, senders().any(|sender| instance.delay(sender, 0).is_none())),
+        (ZEROS, amounts.chain(data.links.iter().map(|link| &link.delay)).any(Rational::is_zero)),
+    ];
+    taken.into_iter().filter_map(|(liberty, is_taken)| is_taken.then_some(liberty)).collect()
+}
 
 pub(super) fn instance(draw: &mut Draw<'_>) -> CrSsSpData {
     // Congested instances beyond these sizes can take seconds to solve.

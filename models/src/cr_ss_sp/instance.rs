@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::routing::Routing;
 use super::{CrSsSpData, Path, Plan, Queue, Server, draw, evaluate, formulation, mend, queue};
-use crate::sketch::Draw;
+use crate::sketch::{Draw, Part};
 use crate::{
     Details, Evaluation, Formulation, InputError, Precision, Problem, Rational, Sense, Violations,
 };
@@ -187,6 +187,8 @@ impl Problem for CrSsSp {
         "Plan storage, replicate segments and select servers for least delay";
     const SENSE: Sense = Sense::Minimize;
     const LIBERTIES: &'static [(&'static str, &'static str)] = draw::LIBERTIES;
+    const PARTS: &'static [Part] =
+        &[&["segments/-", "servers/*/popularity/#"], &["servers/#"], &["links/#"]];
 
     type Data = CrSsSpData;
     type Solution = Plan;
@@ -221,6 +223,10 @@ impl Problem for CrSsSp {
 
     fn precision(&self) -> Precision {
         if self.queues.is_empty() { Precision::Discrete } else { Precision::Continuous }
+    }
+
+    fn liberties(&self) -> Vec<&'static str> {
+        draw::liberties(self)
     }
 
     fn score(&self, solution: &Plan) -> Evaluation {

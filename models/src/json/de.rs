@@ -43,7 +43,11 @@ impl<'a> Node<'a> {
         if !self.text.starts_with('{') {
             return Err(self.mismatch("an object"));
         }
-        Ok(Entries { known, rest: self.members()?.into_iter(), current: None })
+        let mut members = self.members()?;
+        if matches!(self.fields, Fields::Known) {
+            members.retain(|(key, _)| known.iter().any(|name| same_name(key, name)));
+        }
+        Ok(Entries { known, rest: members.into_iter(), current: None })
     }
 
     /// The error for a field that is neither in `known` nor split off.

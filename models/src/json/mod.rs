@@ -37,6 +37,8 @@ pub struct Node<'a> {
 enum Fields {
     Only(&'static [&'static str]),
     Except(&'static [&'static str]),
+    /// Those that the type being read knows.
+    Known,
 }
 
 impl<'a> Node<'a> {
@@ -83,6 +85,16 @@ impl<'a> Node<'a> {
         )
     }
 
+    /// The object without the fields that the type to be read does not know.
+    pub(crate) fn without_unknown_fields(self) -> Self {
+        Self { fields: Fields::Known, ..self }
+    }
+
+    /// The names of an object's fields, as they are written.
+    pub(crate) fn field_names(self) -> Result<Vec<String>, InputError> {
+        Ok(self.members()?.into_iter().map(|(name, _)| name).collect())
+    }
+
     fn line(self) -> usize {
         shape::line_at(self.document, self.text.as_ptr().addr() - self.document.as_ptr().addr())
     }
@@ -102,6 +114,7 @@ impl<'a> Node<'a> {
         let visible = members.into_iter().filter(|(key, _)| match self.fields {
             Fields::Only(names) => among(names, key),
             Fields::Except(names) => !among(names, key),
+            Fields::Known => true,
         });
         Ok(visible.map(|(key, value)| (key, self.child(value))).collect())
     }

@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::{Link, MausData, Network, Stream, Streams, check, draw, forest, formulation};
-use crate::sketch::Draw;
+use crate::sketch::{Draw, Part};
 use crate::{Details, Evaluation, Formulation, InputError, Problem, Rational, Sense};
 use crate::{limits, validate};
 
@@ -105,6 +105,13 @@ impl Problem for Maus {
     const SUMMARY: &'static str = "Deliver live streams along trees, for the greatest utility";
     const SENSE: Sense = Sense::Maximize;
     const FORMULATIONS: &'static [&'static str] = &["default", formulation::PAPER];
+    const PARTS: &'static [Part] = &[
+        &["edge_servers/#", "links/@"],
+        &["reflectors/#", "links/@"],
+        &["sources/#", "links/@"],
+        &["channels/-", "edge_servers/*/utility/*/#"],
+        &["bitrates/#", "edge_servers/*/utility/#"],
+    ];
 
     type Data = MausData;
     type Solution = Streams;

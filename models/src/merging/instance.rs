@@ -6,7 +6,7 @@ use super::costs::decimal;
 use super::mpatch::{Tuning, mpatch};
 use super::patching::{gleaning, patching};
 use super::{Costs, MergingData, Placement, Scheme, Table, Tree, draw, formulation, report};
-use crate::sketch::Draw;
+use crate::sketch::{Draw, Part};
 use crate::{Details, Evaluation, Formulation, InputError, Precision, Problem, Rational};
 use crate::{Sense, Violations};
 
@@ -193,6 +193,7 @@ impl Problem for Merging {
     const NAME: &'static str = "merging";
     const SUMMARY: &'static str = "Place movies in a tree of servers that merge streams";
     const SENSE: Sense = Sense::Minimize;
+    const PARTS: &'static [Part] = &[&["movies/-"], &["fanout/#", "link_costs/#"]];
 
     type Data = MergingData;
     type Solution = Placement;

@@ -7,6 +7,8 @@ use crate::random::{Random, seeded};
 
 /// How often to draw before concluding that a scope holds no instance.
 const ATTEMPTS: usize = 1000;
+/// The chances, one for each instance, that a number is at an end of its range.
+const TIES: [f64; 4] = [0.0, 0.0, 0.2, 0.7];
 
 /// A small instance with the choices that made it.
 #[derive(Clone, Debug)]
@@ -28,7 +30,7 @@ impl<P: Problem> Case<P> {
     /// A random instance; `None` if the scope seems to hold none.
     pub fn sample(scope: &Scope, random: &mut Random) -> Option<Self> {
         (0..ATTEMPTS).find_map(|_| {
-            let ties = *[0.0, 0.0, 0.2, 0.7].choose(random)?;
+            let ties = *TIES.choose(random)?;
             Self::draw(scope, &Sketch::default(), Source::Random { random, ties })
         })
     }
@@ -79,6 +81,33 @@ impl<P: Problem> Case<P> {
                 return Self::draw(scope, &sketch, Source::Random { random, ties: 0.3 });
             }
         }
+    }
+
+    /// A neighbour with the same items.
+    pub fn nudge(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+        let mut sketch = self.sketch.clone();
+        sketch.mutate_number(random);
+        Self::draw(scope, &sketch, Source::Random { random, ties: 0.3 })
+    }
+
+    /// A random instance in which whole kinds of numbers tie.
+    pub fn corner(scope: &Scope, random: &mut Random) -> Option<Self> {
+        let mut sketch = Self::sample(scope, random)?.sketch;
+        sketch.tie_kinds(random);
+        Self::draw(scope, &sketch, Source::Random { random, ties: 0.7 })
+    }
+
+    /// A random instance with the same items, and the same numbers that belong to none.
+    pub fn sibling(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+        let mut sketch = self.sketch.clone();
+        sketch.numbers.retain(|(_, of), _| of.is_empty());
+        let ties = *TIES.choose(random)?;
+        Self::draw(scope, &sketch, Source::Random { random, ties })
+    }
+
+    /// The same choices in a wider scope, where mutations may go further.
+    pub fn within(&self, scope: &Scope) -> Option<Self> {
+        Self::draw(scope, &self.sketch, Source::Least)
     }
 
     /// The strictly lighter neighbours, the boldest first.

@@ -8,6 +8,7 @@
 
 mod case;
 mod edit;
+mod given;
 mod scope;
 
 use std::collections::BTreeMap;
@@ -16,6 +17,7 @@ use std::ops::RangeInclusive;
 use rand::Rng;
 
 pub use case::Case;
+pub use given::{Given, Part};
 pub use scope::Scope;
 
 use crate::Rational;

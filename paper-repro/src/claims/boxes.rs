@@ -1,5 +1,6 @@
 //! The claims of the box allocation paper.
 
+use cdnopt_corpus::generators::Generator;
 use cdnopt_heuristics::boxes::{greedy, k_nearest, rainbow_coloring};
 use cdnopt_heuristics::{Context, Heuristic};
 use cdnopt_models::Rational;
@@ -8,9 +9,10 @@ use cdnopt_models::sketch::Scope;
 use cdnopt_reductions::{Domatic, DomaticToRainbow, Graph, Question, Reduction};
 use cdnopt_solvers::methods::boxes::method;
 use cdnopt_solvers::{Options, Outcome};
-use cdnopt_study::hunt::{Plan, hunt};
+use cdnopt_study::Kit;
+use cdnopt_study::audit::{InProcess, Program, Rules};
+use cdnopt_study::hunt::{Crew, Plan, Quarry, hunt};
 use cdnopt_verify::Status;
-use cdnopt_verify::trial::{Attempt, Contestant, judge};
 
 use super::symbolic::{Implication, prove};
 use crate::claims::testing::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
@@ -182,14 +184,13 @@ fn worst_by_hunting(heuristic: &Heuristic<Kpuflp>) -> Result<Finding, Failure> {
             .with_scope(scope)
             .with_count(INSTANCES)
             .with_time_limit(std::time::Duration::MAX / 2);
-        let findings = hunt::<_, Failure>(&plan, &mut |instance: &Kpuflp| {
-            let attempt = &Attempt::Solution(heuristic.run(instance, &Context::new(0))?.solution);
-            let claim = &|_: &Rational| Some((2 * k - 2).into());
-            let contestant =
-                Contestant { name: heuristic.name, attempt, stderr: "", seconds: 0.0, claim };
-            Ok(judge(instance, &mut solve(instance)?.1.standing, &[contestant], &Rational::ZERO)?
-                .pop())
-        })?;
+        let (entrants, ratio) =
+            (vec![Program::Heuristic(heuristic.name.into()).into()], Some((2 * k - 2).into()));
+        let rules = &Rules { entrants, ratio, ..Rules::default() };
+        let kit = &Kit::new(method(), cdnopt_heuristics::boxes::KPUFLP, Generator::small());
+        let host = &mut InProcess { kit, closures: Vec::new() };
+        let quarry = Quarry { kit, rules, start: None };
+        let findings = hunt(&plan, &quarry, &mut Crew::alone(host), &mut |_| {})?;
         let (instance, trial) = findings.worst.ok_or("nothing was tried")?;
         if let Some(failure) = trial.failure() {
             return Ok(Finding::refuted(&instance, failure));

@@ -4,6 +4,7 @@ mod draw;
 mod pen;
 mod scale;
 
+pub(crate) use pen::colour;
 use serde::{Deserialize, Serialize};
 
 /// Series on two axes.

@@ -31,6 +31,12 @@ const MARKERS: [&[Pixel]; 8] = [
     &[(6, 0), (-4, 5), (-4, -5), (6, 0)],
 ];
 
+/// The colour at a position, for SVG.
+pub(crate) fn colour(position: usize) -> String {
+    let RGBColor(red, green, blue) = COLOURS[position % COLOURS.len()];
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
 /// The pen of the series at this position.
 #[derive(Clone, Copy)]
 pub(super) struct Pen(pub(super) usize);

@@ -1,6 +1,5 @@
 //! `kpuflp` and `rainbow` against their reference answers and against enumeration.
 
-use crate::common::*;
 use cdnopt_corpus::generators::{Anything, Small};
 use cdnopt_corpus::named;
 use cdnopt_heuristics::boxes as heuristics;
@@ -8,6 +7,8 @@ use cdnopt_models::boxes::{BoxProblem, Kpuflp, Labels, Rainbow};
 use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_solvers::methods::boxes::{KPUFLP, RAINBOW, method};
 use cdnopt_solvers::{Backend, Method, ProofKind};
+
+use crate::common::*;
 
 /// Every labelling, closed boxes and unused labels included.
 fn labellings(instance: &impl BoxProblem) -> Vec<Labels> {
@@ -59,7 +60,7 @@ fn heuristics_are_feasible_and_keep_their_guarantees() {
         assert_heuristics_are_sound(&KPUFLP, heuristics::KPUFLP, &instance);
     }
     fn metric(instance: Small<Kpuflp>) {
-        assert!(heuristics::is_metric(&instance));
+        assert!(cdnopt_models::boxes::is_metric(&instance));
         assert_heuristics_are_sound(&KPUFLP, heuristics::KPUFLP, &instance);
     }
     fn rainbow(instance: Small<Rainbow, Anything>) {

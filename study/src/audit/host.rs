@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use cdnopt_models::{Document, Problem};
+use cdnopt_models::{Document, Extras, Problem};
 use cdnopt_solvers::Options;
 use cdnopt_verify::trial::Attempt;
 use cdnopt_verify::{Proven, Standing};
@@ -41,4 +41,21 @@ pub struct Run<S> {
     pub stderr: String,
     /// How long it took.
     pub time: Duration,
+    /// What stood beside its answer.
+    pub extras: Extras,
+    /// Flaws that change no verdict, each with its topic.
+    pub remarks: Vec<(&'static str, String)>,
+}
+
+impl<S> Run<S> {
+    /// A run with nothing more to tell.
+    pub fn new(attempt: Attempt<S>, time: Duration) -> Self {
+        Self {
+            attempt,
+            stderr: String::new(),
+            time,
+            extras: Extras::default(),
+            remarks: Vec::new(),
+        }
+    }
 }

@@ -41,7 +41,7 @@ pub(super) fn report(identity: &Identity, summary: &Summary, records: &[Record])
         "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>cdnopt audit</title>\n\
          <style>\n{}</style>\n{body}<h2>Settings</h2>\n{settings}</html>\n",
-        include_str!("report.css")
+        ""
     )
 }
 
@@ -157,9 +157,8 @@ fn profile(rows: &[&Row], records: &[Record]) -> String {
 
 fn worst(rows: &[&Row], records: &[Record]) -> String {
     let cells = rows.iter().flat_map(|row| {
-        let badness = |(record, trial): &(&Record, &Trial)| {
-            trial.ratio().map_or(0.0, |r| r.kindest(record.sense).badness())
-        };
+        let badness =
+            |(_, trial): &(&Record, &Trial)| trial.ratio().map_or(0.0, |r| r.kindest().badness());
         let mut trials: Vec<_> = row
             .trials(records)
             .filter(|pair| badness(pair) > 1.0 || pair.1.verdict.is_failure())

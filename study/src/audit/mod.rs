@@ -5,15 +5,21 @@ mod examiner;
 mod folder;
 mod host;
 mod html;
+mod in_process;
+mod offer;
+mod rules;
 mod summary;
 mod tables;
 
 use sha2::{Digest, Sha256};
 
 pub use cache::Cache;
-pub use examiner::{Entrant, Examination, Examiner, Rules};
+pub use examiner::{Examination, Examiner, Remark};
 pub use folder::{Identity, Shard, Study, failure_path};
 pub use host::{Host, Run, Solved};
+pub use in_process::{Closure, InProcess};
+pub use offer::Offer;
+pub use rules::{Entrant, Program, Rules};
 pub use summary::{Record, Row, Summary};
 
 /// The SHA-256 of some texts, in hexadecimal.

@@ -19,7 +19,9 @@ pub(super) fn csv(records: &[Record]) -> String {
     for record in records {
         for trial in &record.trials {
             let (objective, cause) = match &trial.response {
-                Response::Feasible { objective, .. } => (Some(objective), trial.failure()),
+                Response::Feasible { objective, .. } | Response::Unrated { objective, .. } => {
+                    (Some(objective), trial.failure())
+                }
                 Response::NoSolution { reason } => (None, Some(format!("no solution: {reason}"))),
                 Response::Invalid { .. } => (None, trial.failure()),
             };

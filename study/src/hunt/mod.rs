@@ -1,29 +1,54 @@
 //! The search for the instance on which a heuristic does worst.
 //!
-//! The heuristic is a black box, seen only through a judge that turns an instance into a
-//! [`Trial`]. The simplest instances are tried exhaustively. After that, most candidates are
-//! mutations of the worst instance found of each size, some are random, and some carry the
-//! enumeration on. The first counterexample ends the search, and is shrunk.
+//! The heuristic is a black box, and a call to it may cost a hundred small solves. So each call is
+//! chosen with care: see `moves`. The first counterexample ends the search, and is shrunk.
 
-mod candidates;
+mod crew;
+mod effort;
+mod enumeration;
+mod moves;
+mod search;
+mod specimen;
+mod strategy;
 
-use std::collections::HashSet;
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use cdnopt_models::random::seeded;
 use cdnopt_models::sketch::{Case, Scope};
-use cdnopt_models::{InputError, Problem};
+use cdnopt_models::{InputError, Problem, validate};
 use cdnopt_verify::Ratio;
 use cdnopt_verify::trial::{Trial, Verdict};
 
-use candidates::Candidates;
+pub use crew::Crew;
+pub use effort::Effort;
+use search::Search;
+
+use crate::audit::{Entrant, Remark, Rules};
+use crate::{Error, Kit};
 
 /// The share of the time limit that is kept for shrinking the worst instance.
 const SHRINKING_SHARE: f64 = 0.15;
+/// The share in which a user's instance may be shrunk before the search goes on from it.
+const GIVEN_SHARE: f64 = 0.6;
 /// A counterexample may be shrunk for this long past the time limit.
 const OVERTIME: Duration = Duration::from_secs(30);
-/// After so many repeats in a row, the scope is taken to hold nothing new.
-const REPEATS: usize = 20_000;
+/// The time for the optimum of one instance.
+pub const SOLVE_TIME: Duration = Duration::from_secs(5);
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
+        std::sync::LazyLock::new(|| {
+            std::env::var("KNOBS")
+                .unwrap_or_default()
+                .split(',')
+                .filter_map(|p| {
+                    let (a, b) = p.split_once('=')?;
+                    Some((a.into(), b.parse().ok()?))
+                })
+                .collect()
+        });
+    KNOBS.get(name).copied().unwrap_or(default)
+}
 
 /// How to hunt. By default: in the default scope, from seed 0, for ten seconds.
 #[derive(Clone, Debug)]
@@ -79,16 +104,36 @@ impl Plan {
     }
 }
 
+/// What is hunted: the first entrant of the rules.
+pub struct Quarry<'a, P: Problem> {
+    /// The problem's solver and heuristics.
+    pub kit: &'a Kit<P>,
+    /// The heuristic, and what it is held to.
+    pub rules: &'a Rules,
+    /// An instance to start from, in place of the scope's own.
+    pub start: Option<&'a P>,
+}
+
+impl<P: Problem> Quarry<'_, P> {
+    fn entrant(&self) -> &Entrant {
+        &self.rules.entrants[0]
+    }
+}
+
 /// What a hunt found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Findings<P> {
     /// [`Verdict::Holds`] means only that there is no counterexample among `instances`.
     pub verdict: Verdict,
-    /// The distinct instances that the search tried.
+    /// The calls of the search, each on another instance.
     pub instances: usize,
     /// Those on which the heuristic admitted that it found no solution.
     pub no_solution: usize,
+    /// Those of them on which that left a claim untested.
+    pub untested: usize,
+    /// Whether the heuristic was held to a ratio on any of them.
+    pub has_claim: bool,
     /// Whether they were all that the scope holds.
     pub exhausted: bool,
     /// The worst ratio seen. Where an optimum was not proven, the true one may be worse.
@@ -97,129 +142,79 @@ pub struct Findings<P> {
     pub worst: Option<(P, Trial)>,
     /// Whether shrinking ended because no step was left, and not for lack of time.
     pub minimal: bool,
+    /// How much was searched.
+    pub effort: Effort,
+    /// What the heuristic's author should be told.
+    pub remarks: Vec<Remark>,
 }
 
-/// Runs the heuristic and the solver on an instance; `None` if the heuristic does not apply.
-pub type Judge<'a, P, E> = &'a mut dyn FnMut(&P) -> Result<Option<Trial>, E>;
-
-/// Hunts for the worst instance.
-pub fn hunt<P: Problem, E: From<InputError>>(
-    plan: &Plan,
-    judge: Judge<'_, P, E>,
-) -> Result<Findings<P>, E> {
-    let started = Instant::now();
-    let mut candidates = Candidates::new(plan)?;
-    let findings = Findings {
-        verdict: Verdict::Holds,
-        instances: 0,
-        no_solution: 0,
-        exhausted: false,
-        worst_ratio: None,
-        worst: None,
-        minimal: false,
-    };
-    let mut hunter = Hunter { judge, findings };
-    let (mut seen, mut repeats) = (HashSet::new(), 0);
-    let mut worst: Option<(Case<P>, Trial)> = None;
-
-    let search_time = plan.time_limit.mul_f64(1.0 - SHRINKING_SHARE);
-    while hunter.findings.instances < plan.count
-        && repeats < REPEATS
-        && !hunter.findings.verdict.is_failure()
-    {
-        if !seen.is_empty() && started.elapsed() >= search_time {
-            break;
+impl<P> Findings<P> {
+    fn none() -> Self {
+        Self {
+            verdict: Verdict::Holds,
+            instances: 0,
+            no_solution: 0,
+            untested: 0,
+            has_claim: false,
+            exhausted: false,
+            worst_ratio: None,
+            worst: None,
+            minimal: false,
+            effort: Effort::default(),
+            remarks: Vec::new(),
         }
-        let Some(case) = candidates.next() else {
-            hunter.findings.exhausted = true;
-            break;
+    }
+
+    /// Holds the find against the heuristic's trial on it after a fresh start. Says whether it
+    /// recurs; if not, nothing is concluded from it.
+    pub fn confirm(&mut self, again: &Trial) -> bool {
+        let Some((_, found)) = &mut self.worst else { return true };
+        let recurs = match found.verdict.is_failure() {
+            true => again.verdict.is_failure(),
+            false => again.verdict.is_failure() || again.objective() == found.objective(),
         };
-        repeats = if seen.insert(fingerprint(&case.instance)) { 0 } else { repeats + 1 };
-        let trial = if repeats == 0 { hunter.try_on(&case.instance)? } else { None };
-        let Some(trial) = trial else { continue };
-        hunter.count(&trial);
-        let score = badness::<P>(&trial);
-        if trial.verdict.is_failure()
-            || score > worst.as_ref().map_or(0.0, |(_, t)| badness::<P>(t))
-        {
-            worst = Some((case.clone(), trial));
+        if again.verdict.is_failure() {
+            (self.verdict, *found) = (again.verdict, again.clone());
+        } else if !recurs {
+            self.verdict = Verdict::Undecided;
         }
-        candidates.keep(case, score);
+        recurs
     }
-
-    let Some((case, trial)) = worst else {
-        return Ok(Findings { verdict: Verdict::Undecided, ..hunter.findings });
-    };
-    let overtime = if trial.verdict.is_failure() { OVERTIME } else { Duration::ZERO };
-    let has_time = || started.elapsed() < plan.time_limit.saturating_add(overtime);
-    hunter.shrink(&plan.scope, case, trial, has_time)
 }
 
-fn fingerprint<P: Problem>(instance: &P) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    serde_json::to_vec(instance.data()).unwrap_or_default().hash(&mut hasher);
-    hasher.finish()
-}
-
-/// How bad an answer surely is; 0 if there is none.
-fn badness<P: Problem>(trial: &Trial) -> f64 {
-    trial.ratio().map_or(0.0, |ratio| ratio.kindest(P::SENSE).badness())
-}
-
-struct Hunter<'a, P, E> {
-    judge: Judge<'a, P, E>,
-    findings: Findings<P>,
-}
-
-impl<P: Problem, E> Hunter<'_, P, E> {
-    fn try_on(&mut self, instance: &P) -> Result<Option<Trial>, E> {
-        let trial = (self.judge)(instance)?;
-        if let Some(ratio) = trial.as_ref().and_then(Trial::ratio).map(|r| r.kindest(P::SENSE))
-            && self.findings.worst_ratio.is_none_or(|worst| ratio.badness() > worst.badness())
-        {
-            self.findings.worst_ratio = Some(ratio);
+/// Hunts for the worst instance, and reports to `progress` after every few calls.
+pub fn hunt<P: Problem>(
+    plan: &Plan,
+    quarry: &Quarry<'_, P>,
+    crew: &mut Crew<'_, P>,
+    progress: &mut dyn FnMut(&Findings<P>),
+) -> Result<Findings<P>, Error> {
+    let mut search = Search::new(plan, quarry, crew);
+    match quarry.start {
+        Some(start) => search.start_from(start.clone(), plan.time_limit.mul_f64(GIVEN_SHARE))?,
+        None => check_scope::<P>(&plan.scope)?,
+    }
+    search.run(plan.time_limit.mul_f64(1.0 - SHRINKING_SHARE), progress)?;
+    let overtime = if search.findings.verdict.is_failure() { OVERTIME } else { Duration::ZERO };
+    search.shrink(plan.time_limit.saturating_add(overtime))?;
+    Ok(match search.worst {
+        Some((specimen, trial)) => {
+            Findings { worst: Some((specimen.instance().clone(), trial)), ..search.findings }
         }
-        Ok(trial)
-    }
+        None => Findings { verdict: Verdict::Undecided, ..search.findings },
+    })
+}
 
-    fn count(&mut self, trial: &Trial) {
-        self.findings.instances += 1;
-        self.findings.no_solution +=
-            usize::from(trial.ratio().is_none() && !trial.verdict.is_failure());
-        self.findings.verdict = self.findings.verdict.max(trial.verdict);
+fn check_scope<P: Problem>(scope: &Scope) -> Result<(), InputError> {
+    let known = || P::LIBERTIES.iter().map(|(name, _)| *name).chain(["all"]);
+    if let Some(stray) = scope.liberties().find(|liberty| known().all(|name| name != *liberty)) {
+        let kind = format!("liberty of `{}`", P::NAME);
+        return Err(InputError::new(validate::unknown(&kind, stray, known())));
     }
-
-    /// Simplifies while the failure stays, or, without one, while the ratio gets no better.
-    fn shrink(
-        mut self,
-        scope: &Scope,
-        mut case: Case<P>,
-        mut trial: Trial,
-        has_time: impl Fn() -> bool,
-    ) -> Result<Findings<P>, E> {
-        let (mut steps, mut seen) = (case.shrinks(scope), HashSet::new());
-        while has_time() {
-            let Some(simpler) = steps.next() else {
-                self.findings.minimal = true;
-                break;
-            };
-            // Lighter choices may make the same instance, which needs no second trial.
-            let print = fingerprint(&simpler.instance);
-            let found = match print == fingerprint(&case.instance) {
-                true => Some(trial.clone()),
-                false if seen.insert(print) => self.try_on(&simpler.instance)?,
-                false => None,
-            };
-            let keeps = |found: &Trial| match trial.verdict.is_failure() {
-                true => found.verdict == trial.verdict,
-                false => found.verdict.is_failure() || badness::<P>(found) >= badness::<P>(&trial),
-            };
-            if let Some(found) = found.filter(keeps) {
-                (steps, trial) = (simpler.shrinks(scope), found);
-                case = simpler;
-            }
-        }
-        let verdict = self.findings.verdict.max(trial.verdict);
-        Ok(Findings { verdict, worst: Some((case.instance, trial)), ..self.findings })
+    let sample = || Case::<P>::sample(scope, &mut seeded(0, "scope"));
+    if scope.size().is_empty() || scope.k().is_empty() || sample().is_none() {
+        let cause = format!("no instance of `{}` has these sizes; widen them", P::NAME);
+        return Err(InputError::new(cause));
     }
+    Ok(())
 }

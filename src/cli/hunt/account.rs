@@ -1,0 +1,74 @@
+//! What a hunt concluded and how much it searched, in words.
+
+use cdnopt_study::audit::Program;
+use cdnopt_study::hunt::Findings;
+use cdnopt_verify::trial::Verdict;
+
+/// A search of fewer calls than this has barely begun.
+const FEW_CALLS: usize = 300;
+
+pub(super) const KEEPS_STATE: &str = "the find does not recur from a fresh start: the heuristic \
+    keeps state between instances, or draws random numbers that do not follow its seed";
+
+pub(super) fn conclusion<P>(findings: &Findings<P>, recurs: bool) -> String {
+    let Findings { instances: count, untested, .. } = findings;
+    let Some((_, trial)) = &findings.worst else {
+        return format!("the heuristic solved none of the instances ({count} tried); see --allow");
+    };
+    let found = match findings.has_claim {
+        true => format!("no counterexample among {count} instances"),
+        false => format!("no ratio was claimed; this is the worst of {count} instances"),
+    };
+    match (trial.failure(), findings.verdict) {
+        (_, Verdict::Undecided) if !recurs => KEEPS_STATE.into(),
+        (Some(failure), _) => failure,
+        (_, Verdict::Holds) if findings.has_claim => found + ", which is no proof",
+        (_, Verdict::Holds) => found + ", and others may be worse",
+        _ if *untested > 0 => format!("{found}, but it gave up on {untested} that have a solution"),
+        _ => found + ", but some optima were not proven",
+    }
+}
+
+pub(super) fn searched<P>(findings: &Findings<P>) -> String {
+    let effort = &findings.effort;
+    let size = |(name, least, most): &(String, u64, u64)| {
+        let range = if least == most { least.to_string() } else { format!("{least} to {most}") };
+        format!("{} {range}", name.replace('_', " "))
+    };
+    format!(
+        "{} calls in {:.1} s, with {}; the worst ratio last rose at call {}",
+        findings.instances,
+        effort.searching.as_secs_f64(),
+        effort.sizes.iter().map(size).collect::<Vec<_>>().join(", "),
+        effort.last_rise
+    )
+}
+
+/// Why a search that found no failure says less than it seems to.
+pub(super) fn warnings<P>(findings: &Findings<P>, program: &Program, jobs: usize) -> Vec<String> {
+    let (calls, effort) = (findings.instances, &findings.effort);
+    let mut warnings = Vec::new();
+    if findings.verdict.is_failure() || findings.exhausted {
+        return warnings;
+    }
+    let is_command = matches!(program, Program::Command(_));
+    let mend = if is_command { "use --worker, or raise --time-limit" } else { "give it more time" };
+    if calls < FEW_CALLS {
+        warnings.push(format!("the search had barely begun: it made only {calls} calls; {mend}"));
+    } else if effort.last_rise > calls / 4 * 3 {
+        warnings.push(format!("the worst ratio was still rising when the search ended; {mend}"));
+    }
+    let start_up = effort.quickest_call.unwrap_or(0.0);
+    let (searching, others) = (effort.searching.as_secs_f64() * jobs as f64, effort.calling);
+    if is_command
+        && start_up * calls as f64 > 0.4 * searching.min(2.0 * others)
+        && others > searching / 2.0
+    {
+        warnings.push(format!(
+            "starting the command took most of the time, at least {:.0} ms a call; with --worker \
+             it starts once",
+            1e3 * start_up
+        ));
+    }
+    warnings
+}

@@ -1,0 +1,116 @@
+//! The instance that a hunt ends with: replayed, proved, saved and explained.
+
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+use cdnopt_models::{Document, Precision, json};
+use cdnopt_report::solution::Comparison;
+use cdnopt_study::audit::{Examination, Examiner, Rules};
+use cdnopt_study::files;
+use cdnopt_verify::Status;
+use cdnopt_verify::trial::Attempt;
+
+use crate::cli::table::{self, Table};
+use crate::process::Processes;
+use crate::{Builtin, Error};
+
+const PROOF_TIME: Duration = Duration::from_secs(30);
+/// So many rows of two solutions are printed; the page has them all.
+const ROWS_SHOWN: usize = 40;
+
+pub(super) const COUNTEREXAMPLE: &str = "counterexample.json";
+pub(super) const WORST_INSTANCE: &str = "worst-instance.json";
+pub(super) const PAGE: &str = "report.html";
+const ANSWER: &str = "heuristic-solution.json";
+const OPTIMUM: &str = "optimal-solution.json";
+const CERTIFICATE: &str = "certificate.json";
+const REPLAY: &str = "replay.sh";
+
+/// Removes what an earlier hunt left, which would pass for part of this one.
+pub(super) fn clear(folder: &Path) -> Result<(), Error> {
+    let names = [COUNTEREXAMPLE, WORST_INSTANCE, PAGE, ANSWER, OPTIMUM, CERTIFICATE, REPLAY];
+    let mut present = names.into_iter().map(|name| folder.join(name)).filter(|path| path.exists());
+    present.try_for_each(|path| fs::remove_file(&path).map_err(Error::file("replace", &path)))
+}
+
+pub(super) struct Find<P: Builtin> {
+    document: Document<P>,
+    pub(super) replayed: Examination<P::Solution>,
+}
+
+impl<P: Builtin> Find<P> {
+    /// Runs the heuristic from a fresh start, and proves the optimum where there are certificates.
+    pub(super) fn replay(instance: P, rules: &Rules, seed: u64) -> Result<Self, Error> {
+        let certify = instance.precision() != Precision::Numeric;
+        let rules = &Rules { certify, time_limit: PROOF_TIME, ..rules.clone() };
+        let mut examiner = Examiner { kit: &P::KIT, rules, host: &mut Processes::default() };
+        let (solved, document) = (examiner.optimum(&instance, &[])?, Document::new(instance));
+        let replayed = examiner.examine(&document, &[(&rules.entrants[0], seed)], solved)?;
+        Ok(Self { document, replayed })
+    }
+
+    fn answer(&self) -> Option<&P::Solution> {
+        self.replayed.attempts.iter().find_map(|attempt| match attempt {
+            Attempt::Solution(solution) => Some(solution),
+            _ => None,
+        })
+    }
+
+    pub(super) fn comparison(&self) -> Comparison {
+        let standing = &self.replayed.solved.standing;
+        let objective =
+            self.replayed.trials[0].objective().map_or("infeasible".into(), table::number);
+        let answer = self.answer().map(|answer| (format!("heuristic: {objective}"), answer));
+        let title = if standing.status() == Status::Optimal { "optimum" } else { "best known" };
+        let best = standing.best().map(|best| {
+            (format!("{title}: {}", table::number(best.objective().to_f64())), best.solution())
+        });
+        let solutions: Vec<_> = answer.into_iter().chain(best).collect();
+        P::KIT.explainer.compare(&self.document.instance, &solutions)
+    }
+
+    pub(super) fn save(
+        &self,
+        folder: &Path,
+        page: String,
+        replay: Option<&str>,
+    ) -> Result<(), Error> {
+        let solved = &self.replayed.solved;
+        let script = |replay| {
+            format!("#!/bin/sh\n# Run this from the folder that the hunt ran in.\n{replay}\n")
+        };
+        let contents = [
+            (WORST_INSTANCE, Some(self.document.to_json())),
+            (COUNTEREXAMPLE, Some(self.document.to_json())),
+            (ANSWER, self.answer().map(json::pretty)),
+            (OPTIMUM, solved.standing.best().map(|best| json::pretty(best.solution()))),
+            (CERTIFICATE, solved.certificate.clone().map(|(_, text)| text)),
+            (PAGE, Some(page)),
+            (REPLAY, replay.map(script)),
+        ];
+        let mut present = contents.into_iter().filter_map(|(name, content)| Some((name, content?)));
+        present.try_for_each(|(name, content)| files::write(&folder.join(name), content))
+    }
+
+    pub(super) fn instance(&self) -> String {
+        self.document.to_json_line()
+    }
+}
+
+/// The solutions as a table, with a mark on each row in which they differ.
+pub(super) fn side_by_side(comparison: &Comparison) -> String {
+    let mut table = Table::new(["", ""].into_iter().chain(comparison.headings()));
+    let mut rows = comparison.rows();
+    let count = rows.len();
+    rows.retain(|(_, differs)| count <= ROWS_SHOWN || *differs);
+    rows.truncate(ROWS_SHOWN);
+    for (cells, differs) in &rows {
+        table.row(
+            [if *differs { "*" } else { "" }].into_iter().chain(cells.iter().map(String::as_str)),
+        );
+    }
+    let more =
+        (count > rows.len()).then(|| format!("and {} more rows on the page\n", count - rows.len()));
+    format!("{table}{}", more.unwrap_or_default())
+}

@@ -1,0 +1,66 @@
+//! The host of the library's audits and hunts.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::time::Instant;
+
+use cdnopt_heuristics::{Context, Failure};
+use cdnopt_models::{Document, Problem};
+use cdnopt_solvers::Options;
+use cdnopt_verify::trial::Attempt;
+
+use super::{Entrant, Host, Program, Rules, Run, Solved};
+use crate::{Error, Kit};
+
+/// A heuristic that is given an instance and a seed, and may give up.
+pub type Closure<'a, P> = Box<dyn FnMut(&P, u64) -> Option<<P as Problem>::Solution> + 'a>;
+
+/// Runs solvers and heuristics in the caller's process. It cannot stop one that overruns its time.
+pub struct InProcess<'a, P: Problem> {
+    /// The problem's solver and heuristics.
+    pub kit: &'a Kit<P>,
+    /// The closure of each [`Program::Callback`].
+    pub closures: Vec<(String, Closure<'a, P>)>,
+}
+
+impl<P: Problem> Host<P> for InProcess<'_, P> {
+    fn solve(&mut self, instance: &P, options: &Options) -> Result<Solved<P::Solution>, Error> {
+        let outcome = self.kit.method.solve(instance, &options.clone().without_evidence())?;
+        let text = |mut certificate: cdnopt_solvers::Certificate| {
+            let mut text = Vec::new();
+            certificate.write_to(&mut text).map_err(|error| Error::Failed(error.to_string()))?;
+            Ok::<_, Error>((certificate.proves().clone(), String::from_utf8_lossy(&text).into()))
+        };
+        let certificate = outcome.certificate.map(text).transpose()?;
+        Ok(Solved { standing: outcome.standing, certificate })
+    }
+
+    fn run(
+        &mut self,
+        entrant: &Entrant,
+        rules: &Rules,
+        document: &Document<P>,
+        seed: u64,
+    ) -> Result<Run<P::Solution>, Error> {
+        let (started, instance) = (Instant::now(), &document.instance);
+        let name = entrant.program.text();
+        let attempt = if let Program::Heuristic(_) = entrant.program {
+            let context = Context::new(seed).with_settings(rules.parameters.clone());
+            match self.kit.heuristic(name)?.run(instance, &context.with_optimizer(&self.kit.method))
+            {
+                Ok(answer) => Attempt::Solution(answer.solution),
+                Err(Failure::NoSolution(reason)) => Attempt::NoSolution(reason),
+                Err(Failure::Optimizer(cause)) => Attempt::Broken(cause),
+                Err(refusal) => return Err(Error::usage(format!("`{name}`: {refusal}"))),
+            }
+        } else {
+            let known = self.closures.iter_mut().find(|(known, _)| known == name);
+            let (_, closure) = known.ok_or(Error::usage(format!("`{name}` is no closure")))?;
+            match panic::catch_unwind(AssertUnwindSafe(|| closure(instance, seed))) {
+                Ok(Some(solution)) => Attempt::Solution(solution),
+                Ok(None) => Attempt::NoSolution("it says so".into()),
+                Err(_) => Attempt::Broken("it panicked".into()),
+            }
+        };
+        Ok(Run::new(attempt, started.elapsed()))
+    }
+}

@@ -1,0 +1,137 @@
+//! Who is examined, and against what.
+
+use std::time::Duration;
+
+use cdnopt_models::settings::Settings;
+use cdnopt_models::{Problem, Rational};
+use cdnopt_solvers::{Backend, Options, ProofKind};
+use serde::{Deserialize, Serialize};
+
+use crate::Kit;
+
+/// How a heuristic is run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Program {
+    /// A built-in one, by name.
+    Heuristic(String),
+    /// A shell command, run once for each instance.
+    Command(String),
+    /// A shell command that is started once, and answers a line with a line.
+    Worker(String),
+    /// A Python function, as `FILE.py:NAME` or `MODULE:NAME`, run as a worker.
+    Function(String),
+    /// A closure in the caller's process, by name.
+    Callback(String),
+}
+
+/// A heuristic under examination.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entrant {
+    /// How it is run.
+    #[serde(flatten)]
+    pub program: Program,
+    /// A short name in place of the program's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+}
+
+impl From<Program> for Entrant {
+    fn from(program: Program) -> Self {
+        Self { program, label: None }
+    }
+}
+
+impl Program {
+    /// The name, or the command line.
+    pub fn text(&self) -> &str {
+        use Program::{Callback, Command, Function, Heuristic, Worker};
+        let (Heuristic(text) | Command(text) | Worker(text) | Function(text) | Callback(text)) =
+            self;
+        text
+    }
+}
+
+impl Entrant {
+    /// What it is called in results.
+    pub fn name(&self) -> &str {
+        self.label.as_deref().unwrap_or(self.program.text())
+    }
+
+    /// The name of the built-in heuristic, if it is one.
+    pub fn builtin(&self) -> Option<&str> {
+        matches!(self.program, Program::Heuristic(_)).then(|| self.program.text())
+    }
+
+    /// Whether it is meant for this instance.
+    pub fn applies<P: Problem>(&self, kit: &Kit<P>, instance: &P) -> bool {
+        let fits = |name| kit.heuristic(name).is_ok_and(|it| it.obstacle(instance).is_none());
+        self.builtin().is_none_or(fits)
+    }
+}
+
+/// Everything besides the instance and the seed that a result depends on.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Rules {
+    /// If empty, every built-in heuristic.
+    pub entrants: Vec<Entrant>,
+    /// The parameters of built-in heuristics.
+    pub parameters: Settings,
+    /// If absent, each heuristic is held to its own guarantee.
+    pub ratio: Option<Rational>,
+    /// How far a continuous amount may be off.
+    pub tolerance: Rational,
+    /// What finds the optima.
+    pub backend: Backend,
+    /// Whether every optimum must rest on a certificate.
+    pub certify: bool,
+    /// The gap at which the search for an optimum may stop.
+    #[serde(default)]
+    pub gap: Rational,
+    /// The time for each optimum.
+    pub time_limit: Duration,
+    /// The time for each run of an outside heuristic.
+    pub command_time_limit: Duration,
+    /// The time for each run of a built-in one.
+    pub builtin_time_limit: Option<Duration>,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            entrants: Vec::new(),
+            parameters: Settings::new(),
+            ratio: None,
+            tolerance: Rational::power_of_ten(-9),
+            backend: Backend::Auto,
+            certify: false,
+            gap: Rational::ZERO,
+            time_limit: Duration::from_secs(60),
+            command_time_limit: Duration::from_secs(10),
+            builtin_time_limit: None,
+        }
+    }
+}
+
+impl Rules {
+    /// How an optimum is searched for.
+    pub(crate) fn options(&self) -> Options {
+        let options = Options::new().with_backend(self.backend).with_time_limit(self.time_limit);
+        let options = options.with_gap(self.gap.to_f64());
+        if self.certify { options.with_proof(ProofKind::Json) } else { options }
+    }
+
+    /// The ratio that an entrant is held to on an instance with this optimum.
+    pub(crate) fn claim<P: Problem>(
+        &self,
+        kit: &Kit<P>,
+        entrant: &Entrant,
+        instance: &P,
+        optimum: &Rational,
+    ) -> Option<Rational> {
+        self.ratio.clone().or_else(|| {
+            let guarantee = kit.heuristic(entrant.builtin()?).ok()?.guarantee.as_ref()?;
+            (guarantee.ratio)(instance, optimum)
+        })
+    }
+}

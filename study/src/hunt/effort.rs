@@ -1,0 +1,34 @@
+//! How much a hunt has searched.
+
+use std::time::Duration;
+
+use cdnopt_models::Problem;
+
+/// What the calls of a search covered, and what they cost.
+#[derive(Clone, Debug, Default)]
+pub struct Effort {
+    /// The least and the greatest of each size, such as `boxes`.
+    pub sizes: Vec<(String, u64, u64)>,
+    /// The call at which the worst ratio last rose.
+    pub last_rise: usize,
+    /// The time of the search, without shrinking.
+    pub searching: Duration,
+    /// The seconds of all calls together.
+    pub calling: f64,
+    /// The seconds of the quickest call. For a command, that is about its start-up.
+    pub quickest_call: Option<f64>,
+}
+
+impl Effort {
+    pub(super) fn add<P: Problem>(&mut self, instance: &P, seconds: f64) {
+        self.calling += seconds;
+        self.quickest_call = Some(self.quickest_call.map_or(seconds, |least| least.min(seconds)));
+        for (name, size) in instance.describe() {
+            let Some(size) = size.as_u64() else { continue };
+            match self.sizes.iter_mut().find(|(known, ..)| *known == name) {
+                Some((_, least, most)) => (*least, *most) = (size.min(*least), size.max(*most)),
+                None => self.sizes.push((name, size, size)),
+            }
+        }
+    }
+}

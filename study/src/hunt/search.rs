@@ -1,0 +1,288 @@
+//! The rounds of a hunt, and the shrinking of what they find.
+
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use cdnopt_models::random::{Random, seeded};
+use cdnopt_models::sketch::Given;
+use cdnopt_models::{Document, Problem};
+use cdnopt_verify::RatioRange;
+use cdnopt_verify::trial::{Attempt, Trial, Verdict};
+use rand::Rng;
+
+use super::enumeration::Enumeration;
+use super::moves::{Candidate, Chooser, Foothold, Move};
+use super::specimen::Specimen;
+use super::strategy::Strategy;
+use super::{Crew, Findings, Plan, Quarry, knob};
+use crate::Error;
+use crate::audit::{Examination, Examiner, Host};
+
+/// The calls of one round are chosen before any is made, so the number of hosts changes nothing.
+const ROUND: usize = 4;
+/// One call in so many is kept for corners and ties, where heuristics crash.
+const CORNER_EVERY: usize = 5;
+/// After so many rounds in a row without a new instance, the scope is taken to hold none.
+const BARREN_ROUNDS: usize = 100;
+/// How many choices the enumeration may pass over in search of a new instance.
+const REPEATS: usize = 200;
+
+/// A candidate, and the climb that it belongs to.
+type Chosen<P> = (Candidate<P>, Option<usize>);
+type Called<P> = (Specimen<P>, Examination<<P as Problem>::Solution>);
+
+pub(super) struct Search<'a, 'h, P: Problem> {
+    plan: &'a Plan,
+    quarry: &'a Quarry<'a, P>,
+    crew: &'a mut Crew<'h, P>,
+    started: Instant,
+    random: Random,
+    seen: HashSet<u64>,
+    enumeration: Enumeration<'a, P>,
+    strategy: Strategy<P>,
+    turns: usize,
+    is_from_given: bool,
+    pub(super) worst: Option<(Specimen<P>, Trial)>,
+    pub(super) findings: Findings<P>,
+}
+
+/// How bad an answer surely is; 0 if there is none.
+fn badness(trial: &Trial) -> f64 {
+    trial.ratio().map_or(0.0, |ratio| ratio.kindest().badness())
+}
+
+impl<P: Problem> Quarry<'_, P> {
+    /// Calls the heuristic on a candidate; `None` if it does not apply.
+    fn call(
+        &self,
+        host: &mut dyn Host<P>,
+        Candidate { specimen, solved }: Candidate<P>,
+        seed: u64,
+    ) -> Result<Option<Called<P>>, Error> {
+        let (instance, entrant) = (specimen.instance(), self.entrant());
+        if !entrant.applies(self.kit, instance) {
+            return Ok(None);
+        }
+        let solved = solved.map_or_else(|| host.solve(instance, &self.rules.options()), Ok)?;
+        let mut examiner = Examiner { kit: self.kit, rules: self.rules, host };
+        let document = Document::new(instance.clone());
+        Ok(Some((specimen, examiner.examine(&document, &[(entrant, seed)], solved)?)))
+    }
+}
+
+impl<'a, 'h, P: Problem> Search<'a, 'h, P> {
+    pub(super) fn new(
+        plan: &'a Plan,
+        quarry: &'a Quarry<'a, P>,
+        crew: &'a mut Crew<'h, P>,
+    ) -> Self {
+        Self {
+            plan,
+            quarry,
+            crew,
+            started: Instant::now(),
+            random: seeded(plan.seed, "hunt"),
+            seen: HashSet::new(),
+            enumeration: Enumeration::new(&plan.scope),
+            strategy: Strategy::new(&plan.scope),
+            turns: 0,
+            is_from_given: false,
+            worst: None,
+            findings: Findings::none(),
+        }
+    }
+
+    /// Tries a user's instance and shrinks it. The search then stays with it and its neighbours.
+    pub(super) fn start_from(&mut self, instance: P, within: Duration) -> Result<(), Error> {
+        let specimen = Specimen::Given(Given::new(instance, &self.plan.scope));
+        self.is_from_given = true;
+        self.seen.insert(specimen.fingerprint());
+        let Some(called) = self.try_alone(specimen)? else {
+            return Err(Error::usage("the heuristic does not apply to the instance to start from"));
+        };
+        self.count(called, None);
+        if !self.findings.verdict.is_failure()
+            && let Some(shrunk) = self.shrink(within)?
+        {
+            self.learn(shrunk, None);
+        }
+        Ok(())
+    }
+
+    /// Searches until a counterexample, the count, the end of the scope, or the time `within`.
+    pub(super) fn run(
+        &mut self,
+        within: Duration,
+        progress: &mut dyn FnMut(&Findings<P>),
+    ) -> Result<(), Error> {
+        let mut barren = 0;
+        while barren < BARREN_ROUNDS && !self.findings.verdict.is_failure() {
+            let (before, left) = (self.seen.len(), self.plan.count - self.findings.instances);
+            let is_late = self.findings.instances > 0 && self.started.elapsed() >= within;
+            if left == 0 || is_late || self.findings.exhausted {
+                break;
+            }
+            let candidates = self.choose(ROUND.min(left), barren > 0)?;
+            self.call_on(candidates, within)?;
+            barren = if self.seen.len() == before { barren + 1 } else { 0 };
+            progress(&self.findings);
+        }
+        self.findings.effort.searching = self.started.elapsed();
+        Ok(())
+    }
+
+    fn next_move(&mut self, is_barren: bool) -> (Move<P>, Option<usize>) {
+        self.turns += 1;
+        let is_corner = !self.is_from_given && (is_barren || self.turns % CORNER_EVERY == 1);
+        let step = match self.turns / CORNER_EVERY % 3 {
+            _ if self.plan.sampling_only => Move::Sample,
+            _ if !is_corner => {
+                return self.strategy.next(&self.plan.scope, !self.is_from_given, &mut self.random);
+            }
+            turn if turn == 0 || is_barren => self.enumerate().map_or(Move::Corner, Move::Take),
+            1 => Move::Corner,
+            _ => Move::Sample,
+        };
+        (step, None)
+    }
+
+    fn enumerate(&mut self) -> Option<Specimen<P>> {
+        for _ in 0..REPEATS {
+            let next = self.enumeration.next();
+            self.findings.exhausted = next.is_none();
+            let is_new = |it: &Specimen<P>| !self.seen.contains(&it.fingerprint());
+            if let Some(specimen) = next?.map(Specimen::Drawn).filter(is_new) {
+                return Some(specimen);
+            }
+        }
+        None
+    }
+
+    fn choose(&mut self, count: usize, is_barren: bool) -> Result<Vec<Chosen<P>>, Error> {
+        let mut moves = Vec::new();
+        while moves.len() < count && !self.findings.exhausted {
+            moves.push((self.next_move(is_barren), self.random.random::<u64>()));
+        }
+        // A start without an answer leaves nothing to climb from, and no other start is wanted.
+        moves.retain(|((step, _), _)| !(self.is_from_given && matches!(step, Move::Scout(_))));
+        let (scope, options, seen) = (&self.plan.scope, &self.quarry.rules.options(), &self.seen);
+        let chosen = self.crew.map(moves, &|host, ((step, climb), seed)| {
+            let mut chooser = Chooser { scope, options, seen, host, random: seeded(seed, "move") };
+            Ok(chooser.choose(step)?.map(|candidate| (candidate, climb)))
+        });
+        let chosen = chosen.into_iter().collect::<Result<Vec<_>, Error>>()?.into_iter().flatten();
+        Ok(chosen.filter(|(it, _)| self.seen.insert(it.specimen.fingerprint())).collect())
+    }
+
+    fn call_on(&mut self, candidates: Vec<Chosen<P>>, within: Duration) -> Result<(), Error> {
+        let (quarry, seed, started) = (self.quarry, self.plan.seed, self.started);
+        let (first_failure, skipped) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(0));
+        let tasks: Vec<_> = candidates.into_iter().enumerate().collect();
+        let results = self.crew.map(tasks, &|host, (position, (candidate, climb))| {
+            let is_late = position > 0 && started.elapsed() >= within;
+            if is_late || position > first_failure.load(Ordering::Relaxed) {
+                skipped.fetch_add(1, Ordering::Relaxed);
+                return Ok(None);
+            }
+            let called = quarry.call(host, candidate, seed)?;
+            if called.as_ref().is_some_and(|(_, it)| it.trials[0].verdict.is_failure()) {
+                first_failure.fetch_min(position, Ordering::Relaxed);
+            }
+            Ok::<_, Error>(called.map(|called| (called, climb)))
+        });
+        let counted = first_failure.into_inner().saturating_add(1);
+        self.findings.exhausted &= skipped.into_inner() == 0 && counted >= results.len();
+        for result in results.into_iter().take(counted) {
+            result?.into_iter().for_each(|(called, climb)| self.count(called, climb));
+        }
+        Ok(())
+    }
+
+    fn count(&mut self, called: Called<P>, climb: Option<usize>) {
+        let (specimen, trial) = (&called.0, &called.1.trials[0]);
+        let findings = &mut self.findings;
+        findings.instances += 1;
+        findings.verdict = findings.verdict.max(trial.verdict);
+        let gave_up = trial.objective().is_none() && !trial.verdict.is_failure();
+        findings.no_solution += usize::from(gave_up);
+        findings.untested += usize::from(gave_up && trial.verdict == Verdict::Undecided);
+        findings.has_claim |= trial.claim.is_some();
+        findings.effort.add(specimen.instance(), trial.seconds);
+        let worst = self.worst.as_ref().map_or(0.0, |(_, trial)| badness(trial));
+        if trial.verdict.is_failure() || badness(trial) > worst {
+            findings.effort.last_rise = findings.instances;
+            self.worst = Some((specimen.clone(), trial.clone()));
+        }
+        self.note(&called.1);
+        self.learn(called, climb);
+    }
+
+    fn note(&mut self, Examination { trials, remarks, .. }: &Examination<P::Solution>) {
+        let findings = &mut self.findings;
+        if let Some(ratio) = trials[0].ratio().map(RatioRange::kindest)
+            && findings.worst_ratio.is_none_or(|worst| ratio.badness() > worst.badness())
+        {
+            findings.worst_ratio = Some(ratio);
+        }
+        for remark in remarks {
+            if findings.remarks.iter().all(|known| known.topic != remark.topic) {
+                findings.remarks.push(remark.clone());
+            }
+        }
+    }
+
+    fn learn(&mut self, (specimen, mut found): Called<P>, climb: Option<usize>) {
+        let (badness, tolerance) = (badness(&found.trials[0]), &self.quarry.rules.tolerance);
+        if let Some(Attempt::Solution(answer)) = found.attempts.pop()
+            && let Ok(answer) = cdnopt_verify::check(specimen.instance(), answer, tolerance)
+            && let Some(best) = found.solved.standing.best()
+        {
+            let (answer, optimum) = (answer.into_solution(), best.solution().clone());
+            self.strategy.learn(climb, Foothold { specimen, badness, answer, optimum });
+        }
+    }
+
+    fn try_alone(&mut self, specimen: Specimen<P>) -> Result<Option<Called<P>>, Error> {
+        let candidate = Candidate { specimen, solved: None };
+        self.quarry.call(self.crew.first, candidate, self.plan.seed)
+    }
+
+    /// Simplifies the worst instance while the failure stays, or, without one, while the ratio gets
+    /// no better. Returns the last step that it took.
+    pub(super) fn shrink(&mut self, within: Duration) -> Result<Option<Called<P>>, Error> {
+        let Some((mut specimen, mut trial)) = self.worst.take() else { return Ok(None) };
+        let (mut steps, mut seen) = (specimen.shrinks(&self.plan.scope), HashSet::new());
+        let mut last = None;
+        self.findings.minimal = false;
+        while self.started.elapsed() < within {
+            let Some(simpler) = steps.next() else {
+                self.findings.minimal = true;
+                break;
+            };
+            let print = simpler.fingerprint();
+            // Lighter choices may make the same instance, which needs no second trial.
+            if print != specimen.fingerprint() {
+                let called =
+                    if seen.insert(print) { self.try_alone(simpler.clone())? } else { None };
+                let Some(called) = called else { continue };
+                self.note(&called.1);
+                let found = &called.1.trials[0];
+                let is_as_bad = match trial.verdict.is_failure() {
+                    true => found.verdict == trial.verdict,
+                    false => found.verdict.is_failure() || badness(found) >= badness(&trial),
+                };
+                if !is_as_bad {
+                    continue;
+                }
+                trial = found.clone();
+                last = Some(called);
+            }
+            (steps, specimen) = (simpler.shrinks(&self.plan.scope), simpler);
+        }
+        self.findings.verdict = self.findings.verdict.max(trial.verdict);
+        self.worst = Some((specimen, trial));
+        let _ = knob;
+        Ok(last)
+    }
+}

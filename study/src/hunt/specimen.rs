@@ -1,0 +1,51 @@
+//! An instance that a hunt can edit.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use cdnopt_models::Problem;
+use cdnopt_models::random::Random;
+use cdnopt_models::sketch::{Case, Given, Scope};
+
+#[derive(Clone)]
+pub(super) enum Specimen<P> {
+    Drawn(Case<P>),
+    Given(Given<P>),
+}
+
+impl<P: Problem> Specimen<P> {
+    pub(super) fn instance(&self) -> &P {
+        match self {
+            Self::Drawn(case) => &case.instance,
+            Self::Given(given) => &given.instance,
+        }
+    }
+
+    /// The same for equal instances, whichever choices made them.
+    pub(super) fn fingerprint(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        serde_json::to_vec(self.instance().data()).unwrap_or_default().hash(&mut hasher);
+        hasher.finish()
+    }
+
+    pub(super) fn mutate(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+        match self {
+            Self::Drawn(case) => case.mutate(scope, random).map(Self::Drawn),
+            Self::Given(given) => given.mutate(random).map(Self::Given),
+        }
+    }
+
+    /// A mutation that leaves the items as they are, so that solutions carry over.
+    pub(super) fn nudge(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+        match self {
+            Self::Drawn(case) => case.nudge(scope, random).map(Self::Drawn),
+            Self::Given(_) => self.mutate(scope, random),
+        }
+    }
+
+    pub(super) fn shrinks(&self, scope: &Scope) -> Box<dyn Iterator<Item = Self>> {
+        match self {
+            Self::Drawn(case) => Box::new(case.shrinks(scope).map(Self::Drawn)),
+            Self::Given(given) => Box::new(given.shrinks().map(Self::Given)),
+        }
+    }
+}
