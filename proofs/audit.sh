@@ -14,7 +14,7 @@ module() {
 forbidden='Admitted|admit|Axioms?|Parameters?|Conjectures?|bypass_check|native_compute'
 forbidden="$forbidden|Unset +(Guard|Positivity|Universe) +Checking"
 forbidden="$forbidden|Extract +(Inlined|Constant|Inductive)|Extraction +Implicit"
-if grep -nEw "$forbidden" "$@"; then fail "the lines above take something on trust"; fi
+if grep -nEw "$forbidden" Extract.v "$@"; then fail "the lines above take something on trust"; fi
 
 mkdir -p build
 modules=$(for file in "$@"; do module "$file"; done)

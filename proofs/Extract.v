@@ -1,0 +1,12 @@
+(** The checkers as OCaml. Numbers become zarith's, by the mapping that comes with Coq. *)
+From Coq Require Import ExtrOcamlBasic ExtrOcamlNatBigInt ExtrOcamlZBigInt.
+From Cdnopt Require vipr.Check kpuflp.CheckKpuflp bundle.CheckBundle maus.CheckMaus.
+
+Extraction Blacklist List String Int Bool.
+Set Warnings "-extraction-opaque-accessed".
+
+Separate Extraction
+  Check.check_vipr
+  CheckKpuflp.check_kpuflp CheckKpuflp.check_rainbow
+  CheckBundle.check_bundle
+  CheckMaus.check_maus.

@@ -1,0 +1,131 @@
+(* The command line: reads the files, calls the extracted checker, and prints its report. *)
+
+let usage =
+  "usage: cdnopt-verified INSTANCE SOLUTION PROOF\n\
+  \       cdnopt-verified --vipr FILE\n\n\
+   Checks a solution and a certificate with code that is proved correct in Coq. Exits with 0;\n\
+   with 1 for an infeasible solution or a false proof; with 2 for what it cannot read or does\n\
+   not cover."
+
+let text = Printf.sprintf "%S"
+let exact = function Some q -> text (Source.show q) | None -> "null"
+
+let conclude passed fields =
+  let line (name, value) = Printf.sprintf "  %S: %s" name value in
+  Printf.printf "{\n%s\n}\n%!" (String.concat ",\n" (List.map line fields));
+  exit (if passed then 0 else 1)
+
+let why_refused (file : Vipr_file.t) otherwise =
+  match file.last_line () with
+  | Some line -> Printf.sprintf "the VIPR step on line %d is false, or leaves the claim unproved" line
+  | None -> otherwise
+
+let check_vipr path =
+  let file = Vipr_file.read (Source.of_file path) in
+  let { Check.about; concludes; _ } = file.certificate in
+  if not (Check.check_vipr file.certificate) then begin
+    let cause = why_refused file "a listed solution is infeasible, or the claim is unproved" in
+    conclude false [ ("valid", "false"); ("error", text cause) ]
+  end;
+  file.finish ();
+  let range sense lower upper =
+    [ ("conclusion", text "range"); ("sense", text sense); ("lower", exact lower); ("upper", exact upper) ]
+  in
+  conclude true
+    (("valid", "true")
+    :: (match (concludes, about.goal) with
+       | Infeasible, _ -> [ ("conclusion", text "infeasible") ]
+       | Range (bound, attained), Minimize -> range "min" bound attained
+       | Range (bound, attained), Maximize -> range "max" attained bound))
+
+let require_version name json =
+  match Json.optional name Json.integer json with
+  | Some other when not (Z.equal other Z.one) ->
+      raise (Source.Not_covered (Printf.sprintf "`%s` %s" name (Z.to_string other)))
+  | _ -> ()
+
+let read_claim (json : Json.t) : Problem.claim =
+  match json.value with
+  | Text _ when Json.keyword json = "infeasible" -> NoSolution
+  | _ -> Json.only [ "bound" ] json; Bound (Json.field "bound" Json.rational json)
+
+(* The evidence in a certificate, and a test of whether a claim is the one that it states. Its
+   fingerprint of the instance is not read: the claim is derived from the instance itself. *)
+let read_certificate problem read_vipr source =
+  Source.skip_spaces source;
+  if Source.peek source <> '{' then (Problems.Vipr (read_vipr source), fun _ -> true)
+  else begin
+    let json = Json.parse source in
+    Json.field "certificate" ignore json;
+    require_version "certificate" json;
+    Json.only [ "certificate"; "problem"; "instance"; "proves"; "argument"; "vipr" ] json;
+    if Json.field "problem" Json.text json <> problem then
+      Json.refuse json "is a certificate of another problem than `%s`" problem;
+    let embedded (inner : Json.t) = read_vipr (Source.of_text (inner.place ()) (Json.text inner)) in
+    let stated = Json.field "proves" read_claim json in
+    let is_stated (derived : Problem.claim) =
+      match (stated, derived) with
+      | Bound a, Bound b -> Rationals.equal a b
+      | NoSolution, NoSolution -> true
+      | _ -> false
+    in
+    match (Json.optional "argument" Fun.id json, Json.optional "vipr" embedded json) with
+    | Some argument, None -> (Argument (argument, embedded), is_stated)
+    | None, Some file -> (Vipr file, is_stated)
+    | _ -> Json.refuse json "needs either `argument` or `vipr`"
+  end
+
+let check instance solution proof =
+  let instance = Json.parse (Source.of_file instance) in
+  require_version "version" instance;
+  let problem = Json.field "problem" Json.keyword instance in
+  let checker = Problems.named problem in
+  let result = Json.parse (Source.of_file solution) in
+  let solution = Option.fold (Json.find "solution" result) ~none:(Some result) ~some:(Json.nullable Fun.id) in
+  let vipr = ref None in
+  let read_vipr source =
+    let file = Vipr_file.read source in
+    vipr := Some file;
+    file
+  in
+  let evidence, is_stated = read_certificate problem read_vipr (Source.of_file proof) in
+  let report = checker instance solution evidence in
+  if Option.is_some report.proven then Option.iter (fun (file : Vipr_file.t) -> file.finish ()) !vipr;
+  let error =
+    match (report.proven, !vipr) with
+    | Some claim, _ -> if is_stated claim then None else Some "it yields another claim than it states"
+    | None, None -> Some "the argument is false"
+    | None, Some file ->
+        Some (why_refused file "it is not about this instance's model, or is false before its first step")
+  in
+  let proven = if error = None then report.proven else None in
+  let value = Option.bind solution (fun _ -> report.value) in
+  let status =
+    match (value, proven) with
+    | Some _, Some _ when report.optimal -> "optimal"
+    | Some _, _ -> "feasible"
+    | None, Some NoSolution -> "infeasible"
+    | None, _ -> "unknown"
+  in
+  conclude
+    (error = None && Option.is_some value = Option.is_some solution)
+    [ ("feasible", string_of_bool (Option.is_some value));
+      ("objective_exact", exact value);
+      ("proof_valid", string_of_bool (error = None));
+      ("proof_error", Option.fold error ~none:"null" ~some:text);
+      ("proven_bound_exact", exact (match proven with Some (Bound b) -> Some b | _ -> None));
+      ("status", text status) ]
+
+let () =
+  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 200 };
+  let refuse message = prerr_endline message; exit 2 in
+  try
+    match List.tl (Array.to_list Sys.argv) with
+    | [ ("--help" | "-h") ] -> print_endline usage
+    | [ "--vipr"; path ] -> check_vipr path
+    | [ instance; solution; proof ] -> check instance solution proof
+    | _ -> refuse usage
+  with
+  | Source.Unreadable cause -> refuse ("error: cannot read " ^ cause)
+  | Source.Not_covered what -> refuse ("error: not covered: " ^ what)
+  | Stack_overflow | Out_of_memory -> refuse "error: not covered: files too large for this machine"
