@@ -1,4 +1,4 @@
-//! Results as files: SVG plots, their data as CSV, pages, and pictures of solutions.
+//! Results as files: plots as SVG and LaTeX, their data as CSV, pages, and pictures of solutions.
 
 mod plot;
 mod table;
@@ -9,4 +9,4 @@ pub mod solution;
 
 pub use plot::{Axis, Plot, Point, Series};
 pub use table::csv;
-pub use text::{escape, number};
+pub use text::{escape, inert, latex, number};

@@ -1,7 +1,9 @@
-//! Plots as data, and as SVG.
+//! Plots as data, as SVG and as LaTeX.
 
 mod draw;
+mod layout;
 mod pen;
+mod pgfplots;
 mod scale;
 
 pub(crate) use pen::colour;
@@ -25,7 +27,7 @@ pub struct Plot {
     pub x: Axis,
     /// The vertical axis.
     pub y: Axis,
-    /// The data. A series takes its colour and marker from its position here.
+    /// The data, in the order of the legend. A series takes its colour and marker from its name.
     pub series: Vec<Series>,
 }
 
@@ -42,10 +44,20 @@ impl Plot {
         self
     }
 
-    /// The plot as an SVG element, with its legend beside the data. Points that an axis cannot
-    /// show are left out: those that are not finite, or not positive on a logarithmic axis.
+    /// The plot as an SVG element, with its legend beside the data. A note below it counts the
+    /// points that it cannot show: those that are not finite, or not positive on a log scale.
     pub fn svg(&self) -> String {
         draw::svg(self)
+    }
+
+    /// The same plot as a `tikzpicture` as wide as the line, with its data within it. It needs the
+    /// package pgfplots.
+    pub fn pgfplots(&self) -> String {
+        pgfplots::picture(self)
+    }
+
+    fn shows(&self, point: &Point) -> bool {
+        self.x.shows(point.x) && self.y.shows(point.y)
     }
 }
 
@@ -82,7 +94,7 @@ impl Axis {
         Self { label: label.into(), kind: Kind::Share }
     }
 
-    /// A logarithmic axis.
+    /// A logarithmic axis. The plot adds "log scale" to its label.
     pub fn log(label: impl Into<String>) -> Self {
         Self { label: label.into(), kind: Kind::Log }
     }
@@ -102,7 +114,11 @@ impl Axis {
     /// The name that a value stands for.
     pub(super) fn category(&self, value: f64) -> Option<&str> {
         let Kind::Categories(names) = &self.kind else { return None };
-        names.get(value.round() as usize).map(String::as_str)
+        names.get(value.round() as usize).filter(|_| value > -0.5).map(String::as_str)
+    }
+
+    fn caption(&self) -> String {
+        self.label.clone() + if self.kind == Kind::Log { ", log scale" } else { "" }
     }
 
     /// An end of the interval around `mean`, cut off where the axis says that values end.
@@ -115,7 +131,11 @@ impl Axis {
     }
 
     fn shows(&self, value: f64) -> bool {
-        value.is_finite() && (value > 0.0 || self.kind != Kind::Log)
+        match self.kind {
+            Kind::Log => value.is_finite() && value > 0.0,
+            Kind::Categories(_) => self.category(value).is_some(),
+            _ => value.is_finite(),
+        }
     }
 }
 
@@ -157,6 +177,19 @@ pub struct Series {
     /// Its points.
     pub points: Vec<Point>,
     stroke: Stroke,
+    #[serde(default)]
+    role: Role,
+    #[serde(default)]
+    drawn_as: Option<String>,
+}
+
+/// From back to front.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+enum Role {
+    #[default]
+    Plain,
+    Bound,
+    Optimum,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -173,7 +206,26 @@ impl Series {
         points: impl IntoIterator<Item = impl Into<Point>>,
     ) -> Self {
         let points = points.into_iter().map(Into::into).collect();
-        Self { name: name.into(), points, stroke: Stroke::Straight }
+        let (stroke, role) = (Stroke::Straight, Role::Plain);
+        Self { name: name.into(), points, stroke, role, drawn_as: None }
+    }
+
+    /// Makes it the optimum: a black line, in front of all others.
+    #[must_use]
+    pub fn as_optimum(self) -> Self {
+        Self { role: Role::Optimum, ..self }
+    }
+
+    /// Makes it a bound or another line of reference: grey and dashed.
+    #[must_use]
+    pub fn as_bound(self) -> Self {
+        Self { role: Role::Bound, ..self }
+    }
+
+    /// Gives it the colour and marker of another name, such as that of the heuristic it shows.
+    #[must_use]
+    pub fn drawn_as(self, name: impl Into<String>) -> Self {
+        Self { drawn_as: Some(name.into()), ..self }
     }
 
     /// Joins the points by steps: each value holds until the next x.
@@ -227,14 +279,55 @@ mod tests {
         ];
         for (axis, values) in axes.iter().flat_map(|axis| data.map(|values| (axis, values))) {
             let series = Series::new(hostile, values.iter().map(|&value| (value, value)));
-            let svg = Plot::new(hostile, axis.clone(), axis.clone())
-                .with([series.clone(), series.in_steps()])
-                .svg();
+            let plot = Plot::new(hostile, axis.clone(), axis.clone())
+                .with([series.clone().as_bound(), series.in_steps()]);
+            let (svg, picture) = (plot.svg(), plot.pgfplots());
+            assert!(!picture.contains("NaN") && !picture.contains("inf"), "{picture}");
+            assert!(
+                picture.contains(r"script\textgreater{}") && !picture.contains('<'),
+                "{picture}"
+            );
             assert!(svg.starts_with("<svg") && svg.contains("&lt;script&gt;"), "{svg}");
             assert!(
                 !svg.contains("<script") && !svg.contains('\0') && !svg.contains("NaN"),
                 "{svg}"
             );
         }
+    }
+
+    fn plot(series: impl IntoIterator<Item = Series>) -> Plot {
+        Plot::new("", Axis::linear("x"), Axis::log("y")).with(series)
+    }
+
+    #[test]
+    fn a_plot_says_what_it_cannot_show() {
+        let whole = plot([Series::new("a", [(1.0, 1.0), (2.0, 5.0)])]);
+        let holed = plot([
+            Series::new("a", [(1.0, 1.0), (2.0, 0.0), (3.0, f64::NAN), (4.0, -1.0)]),
+            Series::new("b", [(0.0, 0.0); 0]),
+            Series::new("c", [Point::new(1.0, 2.0, Some(3.0))]),
+        ]);
+        for format in [Plot::svg, Plot::pgfplots] {
+            assert!(format(&whole).contains("y, log scale") && !format(&whole).contains("x, log"));
+            for note in ["2 of 4 points of a, at 0", "1 of 4 points of a, with no", "ts: b.", "cut"]
+            {
+                assert!(format(&holed).contains(note) && !format(&whole).contains(note), "{note}");
+            }
+        }
+    }
+
+    #[test]
+    fn nothing_is_drawn_over_the_optimum() {
+        let series = |name| Series::new(name, [(1.0, 1.0), (2.0, 5.0)]);
+        let picture = plot([series("best").as_optimum(), series("random")]).pgfplots();
+        let last = |command| picture.lines().rfind(|line| line.starts_with(command)).unwrap();
+        assert!(last("\\addplot").contains("red,0;green,0;blue,0"), "{picture}");
+        assert!(last("\\addlegendentry").contains("random"), "{picture}");
+    }
+
+    #[test]
+    fn a_step_curve_does_not_end_in_a_marker() {
+        let steps = Series::new("a", [(1.0, 1.0), (2.0, 5.0), (9.0, 5.0)]).in_steps();
+        assert!(plot([steps]).pgfplots().contains("mark indices={1,2}"));
     }
 }

@@ -17,7 +17,7 @@ pub(super) struct Scale {
     /// The ends; on a logarithmic axis, their logarithms.
     low: f64,
     high: f64,
-    ticks: Vec<(f64, String)>,
+    pub(super) ticks: Vec<(f64, String)>,
 }
 
 impl Scale {
@@ -41,6 +41,12 @@ impl Scale {
         let ticks = if is_log { log_ticks(low, high) } else { linear_ticks(low, high, whole) };
         let ticks = ticks.into_iter().map(|tick| (tick, rounded(tick, 12))).collect();
         Self { is_log, low, high, ticks }
+    }
+
+    /// The least and the greatest value on the axis.
+    pub(super) fn ends(&self) -> (f64, f64) {
+        let value = |end: f64| if self.is_log { 10f64.powf(end.clamp(-307.0, 308.0)) } else { end };
+        (value(self.low), value(self.high))
     }
 
     /// The characters of the longest label.
@@ -88,8 +94,6 @@ impl Ranged for Scale {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
-    /// What lies beyond an end, such as an interval's bar below 0 on a logarithmic axis, is drawn
-    /// at that end.
     fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
         let place = if self.is_log { value.max(0.0).log10() } else { *value };
         let share = ((place - self.low) / (self.high - self.low)).clamp(0.0, 1.0);
@@ -101,7 +105,8 @@ impl Ranged for Scale {
     }
 
     fn range(&self) -> Range<f64> {
-        if self.is_log { 10f64.powf(self.low)..10f64.powf(self.high) } else { self.low..self.high }
+        let (low, high) = self.ends();
+        low..high
     }
 }
 
