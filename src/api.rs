@@ -73,7 +73,8 @@ pub fn check_certificate<P: Builtin>(instance: &P, text: &str) -> Result<Proven,
 
 /// A solution's objective divided by the proven optimum: at least 1 when minimising, at most 1
 /// when maximising, and 1 for 0 ÷ 0. It is the float nearest to the exact ratio, so comparing it
-/// with a claimed ratio raises no false alarm.
+/// with a claimed ratio raises no false alarm. Negative objectives turn the two directions round,
+/// and an objective and an optimum of opposite signs are an error.
 pub fn ratio<P: Builtin>(instance: &P, solution: P::Solution) -> Result<f64, Error> {
     let answer = check(instance, solution)?;
     let mut outcome = solve(instance, &Options::new())?;
@@ -81,7 +82,21 @@ pub fn ratio<P: Builtin>(instance: &P, solution: P::Solution) -> Result<f64, Err
     outcome.standing.offer(answer);
     outcome.require_consistency()?;
     match (outcome.objective().filter(|_| outcome.status() == Status::Optimal), &objective) {
-        (Some(optimum), objective) if instance.precision().meets(optimum, objective) => Ok(1.0),
+        _ if outcome.status() == Status::Unbounded => {
+            Err(Error::usage("the model is unbounded, so an answer has no ratio"))
+        }
+        (Some(optimum), objective) if (optimum * objective).is_negative() => {
+            Err(Error::usage(format!(
+                "the objective {} and the optimum {} differ in sign, so they have no ratio; the \
+             difference is {}",
+                objective.brief(),
+                optimum.brief(),
+                (objective - optimum).abs().brief()
+            )))
+        }
+        (Some(optimum), objective) if instance.answer_precision().meets(optimum, objective) => {
+            Ok(1.0)
+        }
         (Some(optimum), objective) => Ok(Ratio::of(objective, optimum).0),
         (None, _) => Err(Error::Failed(format!(
             "the optimum was not proven: {}",

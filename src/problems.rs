@@ -34,3 +34,9 @@ pub mod bucket {
 pub mod merging {
     pub use cdnopt_models::merging::{Costs, Inversion, Merging, MergingData, Placement, Scheme};
 }
+
+/// `milp`: any mixed-integer linear program.
+pub mod milp {
+    pub use cdnopt_models::linear::{Constraint, Expression, Var, sum};
+    pub use cdnopt_models::milp::{Builder, ByName, Milp, MilpData, Row, Values, Variable};
+}

@@ -8,6 +8,7 @@ use cdnopt_models::bundle::{self, Bundle};
 use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_models::maus::{self, Maus};
 use cdnopt_models::merging::Merging;
+use cdnopt_models::milp::Milp;
 use cdnopt_models::{InputError, Problem, validate};
 use cdnopt_report::solution;
 use cdnopt_solvers::methods;
@@ -67,4 +68,5 @@ problems! {
         .with_explainer(solution::BUCKET),
     Merging => Kit::new(methods::merging::METHOD, heuristics::merging::ALL, generators::merging::GENERATOR)
         .with_explainer(solution::MERGING),
+    Milp => Kit::new(methods::milp::METHOD, &[], generators::Generator::small()),
 }

@@ -25,6 +25,7 @@ pub mod bundle;
 pub mod cr_ss_sp;
 pub mod maus;
 pub mod merging;
+pub mod milp;
 
 pub use answer::{Extras, read_answer};
 pub use document::{Document, FORMAT_VERSION, Header, instance_schema, problem_name};

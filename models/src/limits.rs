@@ -26,5 +26,11 @@ pub const MAGNITUDE: i32 = 30;
 /// Nonzero coefficients in a linear model.
 pub const MODEL_ENTRIES: u64 = 4_000_000;
 
+/// Variables, and rows, in a `milp` instance.
+pub const MODEL_LINES: u64 = 1_000_000;
+
+/// Bytes of reasoning in a VIPR proof, after which the prover closes its open nodes as at a deadline.
+pub const PROOF_BYTES: u64 = 2 << 30;
+
 /// Mending an answer moves no amount by more than so many tolerances.
 pub const MENDING: u32 = 10;

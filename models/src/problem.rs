@@ -14,7 +14,7 @@ use crate::{Evaluation, InputError, Rational, Violations, limits, validate};
 pub type Details = serde_json::Map<String, serde_json::Value>;
 
 /// The direction of an objective.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Sense {
     /// Less is better.
@@ -67,7 +67,7 @@ impl Precision {
     }
 }
 
-/// A validated instance of an optimisation problem. Objectives are never negative.
+/// A validated instance of an optimisation problem.
 pub trait Problem: Clone + Debug + Send + Sync + 'static {
     /// The value of an instance's `problem` field.
     const NAME: &'static str;
@@ -114,6 +114,25 @@ pub trait Problem: Clone + Debug + Send + Sync + 'static {
     #[doc(hidden)]
     fn precision(&self) -> Precision {
         Precision::Discrete
+    }
+
+    /// How near to the optimum someone else's answer must come. It is wider than
+    /// [`Problem::precision`] where optima are exact, but answers come in floating point.
+    #[doc(hidden)]
+    fn answer_precision(&self) -> Precision {
+        self.precision()
+    }
+
+    /// What no objective lies below, if that is known without solving.
+    #[doc(hidden)]
+    fn least_objective(&self) -> Option<Rational> {
+        Some(Rational::ZERO)
+    }
+
+    /// Whether a solution that [`Problem::score`] accepts shows that there is no best one.
+    #[doc(hidden)]
+    fn shows_unbounded(&self, _solution: &Self::Solution) -> bool {
+        false
     }
 
     /// Judges any solution, however malformed, without panicking. An answer whose continuous
@@ -178,6 +197,7 @@ pub trait Problem: Clone + Debug + Send + Sync + 'static {
 }
 
 type Decode<'a, S> = Box<dyn Fn(&[Rational]) -> S + Send + Sync + 'a>;
+type DecodeRay<'a, S> = Box<dyn Fn(&[Rational], &[Rational]) -> S + Send + Sync + 'a>;
 type Encode<'a, S> = Box<dyn Fn(&S) -> Vec<Rational> + Send + Sync + 'a>;
 
 /// A linear model of an instance, with the maps between its points and solutions.
@@ -189,6 +209,7 @@ pub struct Formulation<'a, S> {
     pub model: Model,
     decode: Decode<'a, S>,
     encode: Encode<'a, S>,
+    decode_ray: Option<DecodeRay<'a, S>>,
     relaxed: bool,
 }
 
@@ -199,7 +220,22 @@ impl<'a, S> Formulation<'a, S> {
         decode: impl Fn(&[Rational]) -> S + Send + Sync + 'a,
         encode: impl Fn(&S) -> Vec<Rational> + Send + Sync + 'a,
     ) -> Self {
-        Self { model, decode: Box::new(decode), encode: Box::new(encode), relaxed: false }
+        let (decode, encode) = (Box::new(decode), Box::new(encode));
+        Self { model, decode, encode, decode_ray: None, relaxed: false }
+    }
+
+    /// Adds the map from a point and a ray, for a model that may be unbounded.
+    #[must_use]
+    pub fn with_rays(
+        self,
+        decode: impl Fn(&[Rational], &[Rational]) -> S + Send + Sync + 'a,
+    ) -> Self {
+        Self { decode_ray: Some(Box::new(decode)), ..self }
+    }
+
+    /// The solution that shows the instance to be unbounded, from a feasible point and a ray.
+    pub fn decode_ray(&self, point: &[Rational], ray: &[Rational]) -> Option<S> {
+        self.decode_ray.as_ref().map(|decode| decode(point, ray))
     }
 
     /// Builds the formulation of this name, or the default one, unless it would be too large.

@@ -1,7 +1,7 @@
 //! A model in floating point, scaled so that a solver's absolute tolerances mean something.
 
 use cdnopt_models::Rational;
-use cdnopt_models::linear::{Model, Relation};
+use cdnopt_models::linear::{Model, Relation, Variable, clamp};
 
 use crate::clp::{Column, Lp, Row};
 
@@ -21,9 +21,11 @@ pub(crate) struct Floats {
 impl Floats {
     pub(crate) fn of(model: &Model) -> Self {
         let cost_scale = cost_scale(model) * Rational::from(model.sense().sign());
-        let variables = model.variables().iter();
-        let mut columns: Vec<_> =
-            variables.map(|v| Column::new(0.0, v.lower.to_f64(), v.upper.to_f64())).collect();
+        let column = |variable: &Variable| {
+            let [lower, upper] = float_bounds(variable.bounds());
+            Column::new(0.0, lower, upper)
+        };
+        let mut columns: Vec<_> = model.variables().iter().map(column).collect();
         for (var, cost) in model.objective() {
             columns[var.index()].cost = (cost * &cost_scale).to_f64();
         }
@@ -73,6 +75,14 @@ impl Floats {
     }
 }
 
+/// A missing bound is an infinite one.
+pub(crate) fn float_bounds([lower, upper]: [Option<&Rational>; 2]) -> [f64; 2] {
+    [
+        lower.map_or(f64::NEG_INFINITY, Rational::to_f64),
+        upper.map_or(f64::INFINITY, Rational::to_f64),
+    ]
+}
+
 fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.map(f64::abs).fold((f64::INFINITY, 0.0), |(a, b), value| (a.min(value), b.max(value)))
 }
@@ -97,16 +107,17 @@ fn cost_scale(model: &Model) -> Rational {
 /// A solver's point in rationals: within the bounds, whole where it must be, and elsewhere the
 /// simplest fraction within rounding error. `None` if a value that must be whole is not.
 pub(crate) fn rational_point(model: &Model, values: &[f64]) -> Option<Vec<Rational>> {
-    let exact = |(variable, &value): (&cdnopt_models::linear::Variable, &f64)| {
+    let exact = |(variable, &value): (&Variable, &f64)| {
         let exact = match variable.integer {
             true if (value - value.round()).abs() > 1e-5 => return None,
             true => Rational::from_f64(value.round())?,
             false => {
-                let range = (&variable.upper - &variable.lower).to_f64();
+                let [lower, upper] = float_bounds(variable.bounds());
+                let range = upper - lower;
                 Rational::simplest_near(value, 1e-12 * value.abs().max(range.min(1.0)))?
             }
         };
-        Some(exact.clamp(variable.lower.clone(), variable.upper.clone()))
+        Some(clamp(exact, variable.bounds()))
     };
     model.variables().iter().zip(values).map(exact).collect()
 }

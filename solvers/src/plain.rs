@@ -1,11 +1,11 @@
 //! Solving and proving a problem's linear model.
 
-use cdnopt_models::linear::{Model, sum};
+use cdnopt_models::linear::{Model, Variable, clamp, sum};
 use cdnopt_models::{Formulation, Precision, Problem, Rational, Sense};
 use cdnopt_verify::{Assurance, Proven, vipr};
 
 use crate::backend::{Cbc, Finish, ModelSolver, Report, Request, Z3};
-use crate::prover::{self, Goal};
+use crate::prover::{self, Ending, Goal};
 use crate::{Backend, Certificate, ProofKind, Search, SolveError};
 
 /// Up to this many coefficients the prover is tried first: on such models it is as quick as CBC's
@@ -19,6 +19,10 @@ impl<P: Problem> Search<'_, P> {
     pub fn solve_model(&mut self) -> Result<(), SolveError> {
         let mut formulation =
             Formulation::of(self.instance(), self.options.formulation.as_deref())?;
+        // CBC calls an unbounded model infeasible, and Z3 would improve on it for ever.
+        if prover::may_be_unbounded(&formulation.model, self.deadline()) {
+            return self.run_prover(&formulation, usize::MAX);
+        }
         let deciding = self.options.threshold.is_some();
         let can_prove = self.instance().precision() != Precision::Numeric;
         if let Some(threshold) = &self.options.threshold {
@@ -108,14 +112,14 @@ impl<P: Problem> Search<'_, P> {
         let Some(bound) = &report.bound else { return };
         let is_met = |objective: &&Rational| (*objective - bound).abs() <= report.accuracy;
         let met = self.standing().objective().filter(is_met).cloned();
-        let sign = Rational::from(P::SENSE.sign());
+        let sign = Rational::from(self.instance().sense().sign());
         let mut cautious = bound - &report.accuracy * &sign;
         if let Some(step) = unit.filter(|unit| *unit > report.accuracy).map(|unit| unit * sign) {
             cautious = (cautious / &step).ceil() * step;
         }
         let bound = match met.filter(|_| report.finish == Finish::Optimal) {
             Some(objective) if report.tells_costs_apart => objective,
-            _ => cautious.max(Rational::ZERO),
+            _ => clamp(cautious, [self.instance().least_objective().as_ref(), None]),
         };
         self.record(Proven::Bound(bound), assurance);
         let is_last_word = self.backend() != Backend::Auto && !self.is_settled();
@@ -138,10 +142,19 @@ impl<P: Problem> Search<'_, P> {
         let goal = goal.with_start(self.start_point(formulation));
         let goal = goal.with_threshold(self.options.threshold.clone());
         let model = &formulation.model;
-        let mut proof = prover::prove(model, goal, &mut |point| {
+        let ending = prover::prove(model, goal, &mut |point| {
             let solution = formulation.decode(point);
             self.offer(solution.clone()).ok().map(|_| formulation.encode(&solution))
         })?;
+        let mut proof = match ending {
+            Ending::Proof(proof) => proof,
+            Ending::Unbounded { point, ray } => {
+                let offered = formulation.decode_ray(&point, &ray).map(|found| self.offer(found));
+                let refused = |flaw| SolveError::Solver(format!("its ray was refused: {flaw}"));
+                return offered.transpose().map(drop).map_err(refused);
+            }
+            Ending::Open => return Ok(()),
+        };
         if proof.was_cut_short() && nodes < usize::MAX {
             return Ok(());
         }
@@ -175,11 +188,10 @@ fn require_threshold(model: &mut Model, threshold: &Rational) {
 /// Whether all variables are binary and the threshold fixes those of the objective. Clause learning
 /// then beats branching; where there are costs to add up, it is far worse.
 fn is_satisfiability(model: &Model, threshold: &Rational) -> bool {
-    let ideal = model.objective().iter().map(|(var, cost)| {
-        let variable = &model.variables()[var.index()];
-        let [low, high] = [cost * &variable.lower, cost * &variable.upper];
-        if model.sense().prefers(&low, &high) { low } else { high }
-    });
-    model.variables().iter().all(|v| v.integer && &v.upper - &v.lower <= Rational::ONE)
-        && !model.sense().prefers(&ideal.sum(), threshold)
+    let is_binary = |variable: &Variable| match variable.bounds() {
+        [Some(lower), Some(upper)] => variable.integer && upper - lower <= Rational::ONE,
+        _ => false,
+    };
+    model.variables().iter().all(is_binary)
+        && model.ideal().is_some_and(|ideal| !model.sense().prefers(&ideal, threshold))
 }

@@ -3,7 +3,7 @@
 use cdnopt_heuristics::{Context, Heuristic};
 use cdnopt_models::json::Node;
 use cdnopt_models::{Problem, Rational, Violations};
-use cdnopt_verify::{Assurance, Bound, Proven, Standing, Verified, certificate};
+use cdnopt_verify::{Assurance, Bound, Proven, Standing, Status, Verified, certificate};
 use serde::Serialize;
 
 use crate::{Backend, Certificate, Deadline, Method, Options, Outcome, ProofKind, SolveError};
@@ -94,6 +94,7 @@ impl<'a, P: Problem> Search<'a, P> {
     /// Whether what was asked for is known: the optimum, the gap or the decision.
     pub fn is_settled(&self) -> bool {
         self.answer().is_some()
+            || self.standing.status() == Status::Unbounded
             || self.standing.bound().is_some_and(|bound| self.is_settled_by(&bound.proven))
     }
 
@@ -101,7 +102,7 @@ impl<'a, P: Problem> Search<'a, P> {
     pub fn is_settled_by(&self, proven: &Proven) -> bool {
         let within_gap = |(objective, bound): (&Rational, &Rational)| {
             self.gap() > 0.0
-                && (objective - bound).abs().to_f64() <= self.gap() * objective.to_f64()
+                && (objective - bound).abs().to_f64() <= self.gap() * objective.abs().to_f64()
         };
         self.standing.is_settled_by(proven)
             || self.standing.objective().zip(proven.value()).is_some_and(within_gap)
@@ -173,7 +174,7 @@ impl<'a, P: Problem> Search<'a, P> {
     /// Records what a certificate proves, and keeps it if it is the strongest so far.
     pub(crate) fn keep(&mut self, certificate: Certificate) {
         self.record(certificate.proves().clone(), Assurance::Certificate);
-        if improves::<P>(certificate.proves(), self.certificate.as_ref().map(Certificate::proves)) {
+        if self.improves(certificate.proves(), self.certificate.as_ref().map(Certificate::proves)) {
             (self.observer)(Event::Proof(self.certificate.insert(certificate)));
         }
     }
@@ -181,7 +182,7 @@ impl<'a, P: Problem> Search<'a, P> {
     /// Records what a certificate proves that is not to be written out.
     pub(crate) fn record_unasked(&mut self, proven: Proven, make: impl FnOnce() -> Certificate) {
         self.record(proven.clone(), Assurance::Certificate);
-        if self.options.evidence && improves::<P>(&proven, self.evidenced.as_ref()) {
+        if self.options.evidence && self.improves(&proven, self.evidenced.as_ref()) {
             self.evidenced = Some(proven);
             (self.observer)(Event::Evidence(&mut make()));
         }
@@ -202,8 +203,9 @@ impl<'a, P: Problem> Search<'a, P> {
         let answer = self.answer();
         Ok(Outcome { answer, standing: self.standing, certificate: self.certificate })
     }
-}
 
-fn improves<P: Problem>(new: &Proven, held: Option<&Proven>) -> bool {
-    held.is_none_or(|held| held.value().is_some_and(|value| new.excludes(value, P::SENSE)))
+    fn improves(&self, new: &Proven, held: Option<&Proven>) -> bool {
+        let sense = self.instance.sense();
+        held.is_none_or(|held| held.value().is_some_and(|value| new.excludes(value, sense)))
+    }
 }

@@ -1,7 +1,7 @@
 //! The order of the steps of a solve.
 
 use cdnopt_models::{Formulation, InputError, Precision, Problem};
-use cdnopt_verify::Assurance;
+use cdnopt_verify::{Assurance, Status};
 
 use crate::{Backend, Event, Method, Options, Outcome, ProofKind, Search, SolveError};
 
@@ -89,12 +89,16 @@ fn is_certified<P: Problem>(search: &Search<'_, P>) -> bool {
 }
 
 fn needs_proof<P: Problem>(search: &Search<'_, P>) -> bool {
-    !is_certified(search) && !search.deadline().has_passed()
+    let is_unbounded = search.standing().status() == Status::Unbounded;
+    !is_unbounded && !is_certified(search) && !search.deadline().has_passed()
 }
 
 fn explain_weak_proof<P: Problem>(search: &mut Search<'_, P>) {
     if is_certified(search) {
         return;
+    }
+    if search.standing().status() == Status::Unbounded {
+        return search.note("no certificate is written: the solution's `ray` is the proof");
     }
     let why = if search.deadline().has_passed() { "ran out of time" } else { "fell short" };
     let is_weaker = search.standing().assurance().is_some_and(|held| held < Assurance::Certificate);

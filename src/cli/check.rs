@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use cdnopt_corpus::intake;
 use cdnopt_models::{Document, InputError, Rational, Violations, read_answer};
 use cdnopt_study::files;
-use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, tolerance_hint};
+use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, Status, tolerance_hint};
 
 use super::load::{self, InstanceArg, OnInstance};
 use super::output::{self, Output};
@@ -79,6 +79,9 @@ impl OnInstance for Check<'_> {
             .with("mended", best.as_ref().is_some_and(|best| best.is_mended()))
             .with("violations", &violations)
             .with_metrics(&instance, best.as_ref());
+        if best.as_ref().is_some_and(|best| best.shows_unbounded()) {
+            fields = fields.with("status", Status::Unbounded);
+        }
 
         if let Some(path) = &self.args.proof {
             let verdict =
@@ -88,7 +91,7 @@ impl OnInstance for Check<'_> {
                     }
                     verdict => verdict,
                 };
-            let mut standing = Standing::new(&instance);
+            let mut standing = Standing::of_answer(&instance);
             best.into_iter().for_each(|best| _ = standing.offer(best));
             let proven = verdict.as_ref().ok();
             proven.into_iter().for_each(|proven| {

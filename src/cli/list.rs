@@ -29,7 +29,8 @@ struct Listing {
 struct ProblemEntry {
     name: &'static str,
     summary: &'static str,
-    sense: Sense,
+    /// `None` where each instance has its own.
+    sense: Option<Sense>,
     formulations: &'static [&'static str],
     heuristics: Vec<HeuristicEntry>,
     parameters: Vec<Parameter>,
@@ -64,7 +65,7 @@ impl Task for Describe {
         ProblemEntry {
             name: P::NAME,
             summary: P::SUMMARY,
-            sense: P::SENSE,
+            sense: P::HAS_FIXED_SENSE.then_some(P::SENSE),
             formulations: P::FORMULATIONS,
             heuristics: heuristics.collect(),
             parameters: P::KIT.generator.parameters.to_vec(),
@@ -104,7 +105,11 @@ fn overview(problem: &ProblemEntry) -> String {
             .iter()
             .for_each(|p| rows.row(["", "", &format!("--{} {}: {}", p.name, p.default, p.help)]));
     }
-    let sense = if problem.sense == Sense::Minimize { "minimise" } else { "maximise" };
+    let sense = match problem.sense {
+        Some(Sense::Minimize) => "minimise",
+        Some(Sense::Maximize) => "maximise",
+        None => "either sense",
+    };
     format!("{} ({sense}): {}\n{rows}\n", problem.name, problem.summary)
 }
 

@@ -55,7 +55,7 @@ impl Fields {
     ) -> Self {
         let bound = standing.bound().and_then(|bound| bound.proven.value());
         self.with("status", standing.status())
-            .with_objective(instance, standing.best())
+            .with_objective(instance, standing.best().filter(|best| !best.shows_unbounded()))
             .with("bound", bound.map(approximate))
             .with("gap", standing.gap())
             .with("assurance", standing.assurance())

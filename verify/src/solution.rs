@@ -6,6 +6,7 @@ pub struct Verified<S> {
     solution: S,
     objective: Rational,
     mended: bool,
+    unbounded: bool,
 }
 
 impl<S> Verified<S> {
@@ -24,6 +25,11 @@ impl<S> Verified<S> {
         self.mended
     }
 
+    /// Whether it has a ray, along which its objective improves without end.
+    pub fn shows_unbounded(&self) -> bool {
+        self.unbounded
+    }
+
     /// The solution alone.
     pub fn into_solution(self) -> S {
         self.solution
@@ -38,7 +44,8 @@ pub fn check<P: Problem>(
     tolerance: &Rational,
 ) -> Result<Verified<P::Solution>, Violations> {
     let (mended, objective) = instance.tolerate(&answer, tolerance)?;
-    Ok(Verified { mended: mended.is_some(), solution: mended.unwrap_or(answer), objective })
+    let (solution, mended) = mended.map_or((answer, false), |solution| (solution, true));
+    Ok(Verified { unbounded: instance.shows_unbounded(&solution), solution, objective, mended })
 }
 
 /// For an infeasible answer whose amounts are off by only a hair, the words that name the mend.

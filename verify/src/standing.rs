@@ -20,6 +20,8 @@ pub enum Status {
     Infeasible,
     /// No solution was found, and none is ruled out.
     Unknown,
+    /// A solution, and a ray along which it improves without end.
+    Unbounded,
 }
 
 /// What a bound rests on, the weakest first.
@@ -122,15 +124,22 @@ impl<S> Standing<S> {
     /// Nothing known yet.
     #[doc(hidden)]
     pub fn new<P: Problem<Solution = S>>(instance: &P) -> Self {
-        let (sense, precision) = (P::SENSE, instance.precision());
+        let (sense, precision) = (instance.sense(), instance.precision());
         Self { sense, precision, best: None, bounds: Vec::new(), refuted: None, notes: Vec::new() }
+    }
+
+    /// Nothing known yet, of an instance whose solution is someone else's answer.
+    #[doc(hidden)]
+    pub fn of_answer<P: Problem<Solution = S>>(instance: &P) -> Self {
+        Self { precision: instance.answer_precision(), ..Self::new(instance) }
     }
 
     /// Keeps a solution if it is the best so far, and says whether it is.
     #[doc(hidden)]
     pub fn offer(&mut self, solution: Verified<S>) -> bool {
-        let better =
-            self.objective().is_none_or(|best| self.sense.prefers(solution.objective(), best));
+        let beats = |best| self.sense.prefers(solution.objective(), best);
+        let better = !self.is_unbounded()
+            && (solution.shows_unbounded() || self.objective().is_none_or(beats));
         if better {
             self.best = Some(solution);
             for bound in std::mem::take(&mut self.bounds) {
@@ -146,9 +155,11 @@ impl<S> Standing<S> {
         if self.precision == Precision::Numeric {
             bound.assurance = Assurance::Numeric;
         }
-        if let Some(best) = self.objective().filter(|best| bound.proven.excludes(best, self.sense))
-        {
+        let refutes =
+            |best: &&Rational| self.is_unbounded() || bound.proven.excludes(best, self.sense);
+        if let Some(best) = self.objective().filter(refutes) {
             let rounding_error = bound.assurance <= Assurance::Numeric
+                && !self.is_unbounded()
                 && bound.proven.value().is_some_and(|value| self.precision.meets(best, value));
             if !rounding_error {
                 let (assurance, proven, best) = (bound.assurance, &bound.proven, best.to_f64());
@@ -168,6 +179,10 @@ impl<S> Standing<S> {
             Some(_) => {}
             None => self.bounds.push(bound),
         }
+    }
+
+    fn is_unbounded(&self) -> bool {
+        self.best().is_some_and(Verified::shows_unbounded)
     }
 
     fn is_tighter(&self, a: &Bound, b: &Bound) -> bool {
@@ -235,22 +250,24 @@ impl<S> Standing<S> {
         })
     }
 
-    /// What [`Standing::bound`] rests on.
+    /// What [`Standing::bound`] rests on. A checked ray is a certificate too.
     pub fn assurance(&self) -> Option<Assurance> {
-        self.bound().map(|bound| bound.assurance)
+        let of_ray = self.is_unbounded().then_some(Assurance::Certificate);
+        self.bound().map(|bound| bound.assurance).or(of_ray)
     }
 
     /// The distance between objective and bound, relative to the objective.
     pub fn gap(&self) -> Option<f64> {
         let (objective, bound) = (self.objective()?, self.bound()?.proven.value()?);
         let distance = (objective - bound).abs();
-        Some(if distance.is_zero() { 0.0 } else { distance.to_f64() / objective.to_f64() })
+        Some(if distance.is_zero() { 0.0 } else { distance.to_f64() / objective.abs().to_f64() })
     }
 
     /// What is known.
     pub fn status(&self) -> Status {
         let settled = self.bound().is_some_and(|bound| self.is_settled_by(&bound.proven));
         match (settled, self.best.is_some()) {
+            _ if self.is_unbounded() => Status::Unbounded,
             (true, true) => Status::Optimal,
             (true, false) => Status::Infeasible,
             (false, true) => Status::Feasible,
@@ -260,7 +277,8 @@ impl<S> Standing<S> {
 
     /// Whether some solution is at least as good as `threshold`, if that is known.
     pub fn reaches(&self, threshold: &Rational) -> Option<bool> {
-        if self.objective().is_some_and(|best| !self.sense.prefers(threshold, best)) {
+        let reaches = |best| !self.sense.prefers(threshold, best);
+        if self.is_unbounded() || self.objective().is_some_and(reaches) {
             return Some(true);
         }
         self.bound()?.proven.excludes(threshold, self.sense).then_some(false)

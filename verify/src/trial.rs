@@ -209,30 +209,54 @@ fn untested_claim<S>(standing: &Standing<S>, claim: Claim<'_>) -> Option<Rationa
     claim(best).filter(|_| standing.status() != Status::Infeasible)
 }
 
+/// The objective that is worse than `optimum` by the factor `ratio` or its inverse, whichever is
+/// above 1. The ratio 0 stands for an infinite factor, which may set no limit.
+fn worst_allowed(ratio: &Rational, optimum: &Rational, sense: Sense) -> Option<Rational> {
+    if ratio.is_zero() {
+        return sense.prefers(optimum, &Rational::ZERO).then_some(Rational::ZERO);
+    }
+    let (times, divided) = (optimum * ratio, optimum / ratio);
+    Some(if sense.prefers(&times, &divided) { divided } else { times })
+}
+
 fn compare<P: Problem>(
     instance: &P,
     standing: &Standing<P::Solution>,
     objective: &Rational,
     claim: Claim<'_>,
 ) -> (Verdict, Option<Rational>, Response) {
-    let (sense, precision) = (P::SENSE, instance.precision());
-    let proven = standing.status() == Status::Optimal;
+    let (sense, precision) = (instance.sense(), instance.answer_precision());
+    let (proven, unbounded) =
+        [Status::Optimal, Status::Unbounded].map(|s| s == standing.status()).into();
     let best = standing.objective().unwrap_or(objective).clone();
+    let optimal = proven && precision.meets(objective, &best);
+    let claim = claim(&best);
+    if unbounded || (objective * &best).is_negative() {
+        let holds = claim.is_none() && (proven || unbounded);
+        let difference = (!unbounded).then(|| (objective - &best).abs().to_f64());
+        let response = Response::Unrated { objective: objective.to_f64(), difference, optimal };
+        return (if holds { Verdict::Holds } else { Verdict::Undecided }, claim, response);
+    }
     let bound = match standing.bound().and_then(|bound| bound.proven.value()) {
         _ if proven => Some(best.clone()),
         Some(bound) => Some(bound.clone()),
-        None => (sense == Sense::Minimize).then_some(Rational::ZERO),
+        None => instance.least_objective().filter(|_| sense == Sense::Minimize),
     };
 
     let kindest = Ratio::of(objective, &best);
-    let harshest = bound.as_ref().map_or(Ratio(0.0), |bound| Ratio::of(objective, bound));
-    let (low, high) =
-        if sense == Sense::Minimize { (kindest, harshest) } else { (harshest, kindest) };
-    let optimal = proven && precision.meets(objective, &best);
+    let harshest = match bound.as_ref().filter(|bound| !(*bound * objective).is_negative()) {
+        Some(bound) => Ratio::of(objective, bound),
+        None if sense.prefers(&Rational::ZERO, objective) => Ratio(f64::INFINITY),
+        None => Ratio(0.0),
+    };
+    let (low, high) = if kindest <= harshest { (kindest, harshest) } else { (harshest, kindest) };
 
-    let claim = claim(&best);
     let allows = |ratio: &Rational, optimum: &Rational| {
         let (limit, actual) = match objective.is_zero() && optimum.is_zero() {
+            _ if !P::HAS_FIXED_SENSE => match worst_allowed(ratio, optimum, sense) {
+                Some(limit) => (limit, objective),
+                None => return true,
+            },
             true => (ratio.clone(), &Rational::ONE),
             false => (ratio * optimum, objective),
         };

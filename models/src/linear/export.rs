@@ -112,7 +112,8 @@ impl Export<'_> {
         writeln!(self.out, "Bounds")?;
         let variables = || model.variables.iter().zip(&self.variables);
         for (variable, name) in variables() {
-            let (lower, upper) = (rounded(&variable.lower), rounded(&variable.upper));
+            let lower = variable.lower.as_ref().map_or("-inf".into(), rounded);
+            let upper = variable.upper.as_ref().map_or("+inf".into(), rounded);
             writeln!(self.out, " {lower} <= {name} <= {upper}")?;
         }
         writeln!(self.out, "Generals")?;
@@ -156,8 +157,12 @@ impl Export<'_> {
         }
         writeln!(self.out, "BOUNDS")?;
         for (variable, name) in model.variables.iter().zip(&self.variables) {
-            writeln!(self.out, " LO bound {name} {}", rounded(&variable.lower))?;
-            writeln!(self.out, " UP bound {name} {}", rounded(&variable.upper))?;
+            for (end, kinds) in variable.bounds().into_iter().zip([["LO", "MI"], ["UP", "PL"]]) {
+                match end {
+                    Some(end) => writeln!(self.out, " {} bound {name} {}", kinds[0], rounded(end))?,
+                    None => writeln!(self.out, " {} bound {name}", kinds[1])?,
+                }
+            }
         }
         writeln!(self.out, "ENDATA")
     }
@@ -178,9 +183,13 @@ impl Export<'_> {
         let model = self.model;
         for (index, variable) in model.variables.iter().enumerate() {
             let sort = if variable.integer { "Int" } else { "Real" };
-            let (lower, upper) = (smt_number(&variable.lower), smt_number(&variable.upper));
+            let [lower, upper] = variable.bounds().map(|end| end.map(smt_number));
             writeln!(self.out, "(declare-const {} {sort})", self.variables[index])?;
-            writeln!(self.out, "(assert (<= {lower} {} {upper}))", self.smt_value(index))?;
+            let chain: Vec<_> =
+                [lower, Some(self.smt_value(index)), upper].into_iter().flatten().collect();
+            if chain.len() > 1 {
+                writeln!(self.out, "(assert (<= {}))", chain.join(" "))?;
+            }
         }
         for (index, row) in model.rows.iter().enumerate() {
             let (left, right) = (self.smt_sum(&row.terms), smt_number(&row.rhs));

@@ -5,11 +5,15 @@ use std::ops::{Add, AddAssign, Index, IndexMut, Mul, Sub};
 use super::{Relation, Terms};
 use crate::Rational;
 
-/// A variable of a [`super::Model`]. It indexes a point directly.
+/// A variable of a model. It indexes a point directly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub(super) usize);
 
 impl Var {
+    pub(crate) fn at(index: usize) -> Self {
+        Self(index)
+    }
+
     /// Its position among the model's variables.
     pub fn index(self) -> usize {
         self.0
@@ -46,8 +50,8 @@ pub struct Expression {
 /// A comparison of two expressions.
 #[derive(Clone, Debug)]
 pub struct Constraint {
-    pub(super) difference: Expression,
-    pub(super) relation: Relation,
+    pub(crate) difference: Expression,
+    pub(crate) relation: Relation,
 }
 
 /// The sum of variables, expressions or numbers.
@@ -57,7 +61,7 @@ pub fn sum<T: Into<Expression>>(parts: impl IntoIterator<Item = T>) -> Expressio
 
 impl Expression {
     /// The merged nonzero terms by rising variable, and the constant.
-    pub(super) fn into_parts(mut self) -> (Terms, Rational) {
+    pub(crate) fn into_parts(mut self) -> (Terms, Rational) {
         self.terms.sort_by_key(|(var, _)| *var);
         self.terms.dedup_by(|later, earlier| {
             let same = later.0 == earlier.0;

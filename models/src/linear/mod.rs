@@ -1,7 +1,6 @@
 //! A solver-neutral mixed-integer linear model with rational coefficients.
 //!
-//! Three traps of solvers cannot arise in it: every variable is bounded, so no model is
-//! unbounded; the objective has no constant; and no row is empty.
+//! Two traps of solvers cannot arise in it: the objective has no constant, and no row is empty.
 //!
 //! ```
 //! use cdnopt_models::Sense;
@@ -14,6 +13,7 @@
 //! assert_eq!(model.rows().len(), 1);
 //! ```
 
+pub mod exact;
 mod export;
 mod expression;
 
@@ -63,12 +63,25 @@ pub struct Variable {
     pub name: String,
     /// Whether it takes whole values only.
     pub integer: bool,
-    /// Its least value.
-    pub lower: Rational,
-    /// Its greatest value.
-    pub upper: Rational,
+    /// Its least value, if it has one.
+    pub lower: Option<Rational>,
+    /// Its greatest value, if it has one.
+    pub upper: Option<Rational>,
     /// A hint to branch on it before variables of lower priority; no part of the mathematics.
     pub priority: u8,
+}
+
+impl Variable {
+    /// Its lower and its upper bound.
+    pub fn bounds(&self) -> [Option<&Rational>; 2] {
+        [self.lower.as_ref(), self.upper.as_ref()]
+    }
+}
+
+/// The number within a lower and an upper bound that is nearest to `value`.
+pub fn clamp(value: Rational, [lower, upper]: [Option<&Rational>; 2]) -> Rational {
+    let passed = lower.filter(|lower| value < **lower).or(upper.filter(|upper| value > **upper));
+    passed.cloned().unwrap_or(value)
 }
 
 /// Nonzero coefficients by rising variable.
@@ -120,7 +133,7 @@ impl Model {
         lower: impl Into<Rational>,
         upper: impl Into<Rational>,
     ) -> Var {
-        self.add(name.into(), true, lower.into().ceil(), upper.into().floor())
+        self.variable(name, true, Some(lower.into()), Some(upper.into()))
     }
 
     /// Adds a variable that takes any value from `lower` to `upper`.
@@ -130,16 +143,28 @@ impl Model {
         lower: impl Into<Rational>,
         upper: impl Into<Rational>,
     ) -> Var {
-        self.add(name.into(), false, lower.into(), upper.into())
+        self.variable(name, false, Some(lower.into()), Some(upper.into()))
     }
 
-    fn add(&mut self, name: String, integer: bool, lower: Rational, upper: Rational) -> Var {
-        if upper < lower {
-            // Solvers treat crossed bounds as malformed input, not as an infeasible model.
-            self.require("empty_range", Expression::from(&lower).at_most(&upper));
+    /// Adds a variable that may lack a bound.
+    pub fn variable(
+        &mut self,
+        name: impl Into<String>,
+        integer: bool,
+        mut lower: Option<Rational>,
+        mut upper: Option<Rational>,
+    ) -> Var {
+        if integer {
+            (lower, upper) = (lower.map(|end| end.ceil()), upper.map(|end| end.floor()));
         }
-        let upper = upper.max(lower.clone());
-        self.variables.push(Variable { name, integer, lower, upper, priority: 0 });
+        if let (Some(lower), Some(upper)) = (&lower, &mut upper)
+            && *upper < *lower
+        {
+            // Solvers treat crossed bounds as malformed input, not as an infeasible model.
+            self.require("empty_range", Expression::from(lower).at_most(&*upper));
+            upper.clone_from(lower);
+        }
+        self.variables.push(Variable { name: name.into(), integer, lower, upper, priority: 0 });
         Var(self.variables.len() - 1)
     }
 
@@ -194,9 +219,26 @@ impl Model {
         &self.objective
     }
 
-    /// The point with every variable at its lower bound, from which to encode a solution.
+    /// The point with every variable at its lower bound, or else 0, from which to encode a solution.
     pub fn lowest_point(&self) -> Vec<Rational> {
-        self.variables.iter().map(|variable| variable.lower.clone()).collect()
+        self.variables.iter().map(|variable| variable.lower.clone().unwrap_or_default()).collect()
+    }
+
+    /// The bounds that there are, in the order in which a certificate states them: each with its
+    /// variable, and 0 for a lower or 1 for an upper one.
+    pub fn bounds(&self) -> impl Iterator<Item = (usize, usize, &Rational)> {
+        self.variables.iter().enumerate().flat_map(|(index, variable)| {
+            (0..2).filter_map(move |end| Some((index, end, variable.bounds()[end]?)))
+        })
+    }
+
+    /// The best objective that the variables' bounds allow, if they limit it.
+    pub fn ideal(&self) -> Option<Rational> {
+        let best = |(var, cost): &(Var, Rational)| {
+            let end = usize::from(self.sense.prefers(cost, &Rational::ZERO));
+            Some(cost * self.variables[var.0].bounds()[end]?)
+        };
+        self.objective.iter().map(best).sum()
     }
 
     /// The objective at a point.
@@ -210,8 +252,8 @@ impl Model {
             return Some("the number of variables");
         }
         let outside = |(variable, value): &(&Variable, &Rational)| {
-            **value < variable.lower
-                || **value > variable.upper
+            variable.lower.as_ref().is_some_and(|lower| *value < lower)
+                || variable.upper.as_ref().is_some_and(|upper| *value > upper)
                 || (variable.integer && !value.is_integer())
         };
         if let Some((variable, _)) = self.variables.iter().zip(point).find(outside) {
@@ -230,6 +272,6 @@ impl Model {
     }
 }
 
-fn dot(terms: &Terms, point: &[Rational]) -> Rational {
+pub(crate) fn dot(terms: &Terms, point: &[Rational]) -> Rational {
     terms.iter().map(|(var, coefficient)| coefficient * &point[var.index()]).sum()
 }

@@ -115,8 +115,11 @@ impl<'a> Encoding<'a> {
     fn of(model: &'a Model) -> Self {
         let (zero, one) = (real(&Rational::ZERO), real(&Rational::ONE));
         let encode = |(variable, index): (&cdnopt_models::linear::Variable, u32)| {
-            let (lower, upper) = (&variable.lower, &variable.upper);
-            if variable.integer && !lower.is_negative() && *upper <= Rational::ONE {
+            if let [Some(lower), Some(upper)] = variable.bounds()
+                && variable.integer
+                && !lower.is_negative()
+                && *upper <= Rational::ONE
+            {
                 let fixed = (lower == upper).then(|| Bool::from_bool(upper.is_positive()));
                 let proposition = fixed.unwrap_or_else(|| Bool::new_const(index));
                 (proposition.ite(&one, &zero), Some(proposition))
@@ -134,8 +137,9 @@ impl<'a> Encoding<'a> {
         let mut constraints = Vec::new();
         for (index, variable) in self.model.variables().iter().enumerate() {
             if self.propositions[index].is_none() {
-                constraints.push(self.values[index].ge(real(&variable.lower)));
-                constraints.push(self.values[index].le(real(&variable.upper)));
+                let value = &self.values[index];
+                constraints.extend(variable.lower.iter().map(|lower| value.ge(real(lower))));
+                constraints.extend(variable.upper.iter().map(|upper| value.le(real(upper))));
             }
         }
         let rows = self.model.rows().iter();

@@ -6,3 +6,4 @@ pub mod bundle;
 pub mod cr_ss_sp;
 pub mod maus;
 pub mod merging;
+pub mod milp;

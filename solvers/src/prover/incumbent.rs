@@ -47,6 +47,11 @@ impl<'a> Incumbent<'a> {
         self.target = self.target.take().into_iter().chain([bound]).min();
     }
 
+    /// No bound closes a node any more, until there is a point.
+    pub(super) fn forget_target(&mut self) {
+        self.target = None;
+    }
+
     pub(super) fn point(&self) -> Option<&[Rational]> {
         self.best.as_ref().map(|(_, point)| &point[..])
     }

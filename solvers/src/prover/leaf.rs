@@ -1,6 +1,7 @@
 //! Safe bounds from approximate multipliers.
 
 use cdnopt_models::Rational;
+use cdnopt_models::linear::exact::Duals;
 use cdnopt_models::linear::{Model, Relation};
 
 /// A bound of a variable at the current node, and the row of the certificate that states it.
@@ -11,16 +12,13 @@ pub(super) struct Limit {
 }
 
 /// The lower and the upper limit of each variable.
-pub(super) type Domain = Vec<[Limit; 2]>;
+pub(super) type Domain = Vec<[Option<Limit>; 2]>;
 
 /// Multipliers of the certificate's rows, which add up to `costs · x ≥ bound`.
 pub(super) struct Combination {
     pub(super) bound: Rational,
     pub(super) multipliers: Vec<(usize, Rational)>,
 }
-
-/// Multipliers for the model's rows, by row.
-pub(super) type Duals = Vec<(usize, Rational)>;
 
 /// Rounds to ten digits, on a grid that has the small fractions on it. The duals of combinatorial
 /// models then come out exact, and their reduced costs stay sparse.
@@ -32,14 +30,14 @@ pub(super) fn snap(value: f64) -> Option<Rational> {
 }
 
 /// Completes any duals to a valid combination: those of the wrong sign are dropped, and what is
-/// left of each cost is charged to the variable's bound.
+/// left of each cost is charged to the variable's bound, if it has that one.
 pub(super) fn combine(
     model: &Model,
     costs: &[Rational],
     domain: &Domain,
     duals: &Duals,
-) -> Combination {
-    let first_row = 2 * costs.len();
+) -> Option<Combination> {
+    let first_row = model.bounds().count();
     let (mut reduced, mut bound, mut multipliers) = (costs.to_vec(), Rational::ZERO, Vec::new());
     for (index, dual) in duals {
         let row = &model.rows()[*index];
@@ -55,9 +53,9 @@ pub(super) fn combine(
         }
     }
     for (cost, limits) in reduced.into_iter().zip(domain).filter(|(cost, _)| !cost.is_zero()) {
-        let limit = &limits[usize::from(cost.is_negative())];
+        let limit = limits[usize::from(cost.is_negative())].as_ref()?;
         bound += &cost * &limit.value;
         multipliers.push((limit.row, cost));
     }
-    Combination { bound, multipliers }
+    Some(Combination { bound, multipliers })
 }

@@ -11,7 +11,6 @@
 
 mod branching;
 mod dive;
-mod exact_duals;
 mod frontier;
 mod incumbent;
 mod leaf;
@@ -22,9 +21,11 @@ mod writer;
 
 use cdnopt_models::Rational;
 use cdnopt_models::linear::Model;
+use cdnopt_models::linear::exact::Solved;
 
 pub use writer::Vipr;
 
+use crate::clp::Simplex;
 use crate::{Deadline, SolveError};
 
 /// How much to prove, and at what cost.
@@ -71,8 +72,40 @@ impl Goal {
 /// Mends a point that is whole where it must be, and nearly feasible, into a feasible one.
 pub type Mend<'a> = &'a mut dyn FnMut(&[Rational]) -> Option<Vec<Rational>>;
 
+/// What the prover comes to.
+#[derive(Debug)]
+pub enum Ending {
+    /// A bound, or infeasibility.
+    Proof(Vipr),
+    /// There is no best point.
+    Unbounded {
+        /// A feasible point.
+        point: Vec<Rational>,
+        /// A direction in which it improves without end.
+        ray: Vec<Rational>,
+    },
+    /// A limit came before any finite bound.
+    Open,
+}
+
+impl Ending {
+    /// The certificate, if there is one. A model whose variables are all bounded always has one.
+    pub fn proof(self) -> Option<Vipr> {
+        if let Self::Proof(proof) = self { Some(proof) } else { None }
+    }
+}
+
 /// Solves a model and proves the result. At a limit the open nodes are closed with the bounds that
-/// they have, so the certificate is always complete, though its bound may be weak.
-pub fn prove(model: &Model, goal: Goal, mend: Mend<'_>) -> Result<Vipr, SolveError> {
+/// they have, so a certificate is always complete, though its bound may be weak.
+pub fn prove(model: &Model, goal: Goal, mend: Mend<'_>) -> Result<Ending, SolveError> {
     Ok(search::Search::new(model, goal, mend).run()?)
+}
+
+/// Whether the relaxation is unbounded, or the deadline comes before that is known.
+pub(crate) fn may_be_unbounded(model: &Model, deadline: Deadline) -> bool {
+    model.ideal().is_none() && {
+        let mut relaxation = relaxation::Relaxation::new(model);
+        relaxation.solve(Simplex::Primal, deadline);
+        matches!(relaxation.solve_exactly(deadline), None | Some(Solved::Unbounded(_)))
+    }
 }

@@ -1,13 +1,13 @@
 //! The linear relaxation at the current node, and the exact bounds that its duals give.
 
 use cdnopt_models::Rational;
-use cdnopt_models::linear::{Model, Relation, Row, Var};
+use cdnopt_models::linear::exact::{self, Duals, Program, Solved};
+use cdnopt_models::linear::{Model, Relation};
 
-use super::exact_duals::exact_duals;
-use super::leaf::{self, Combination, Domain, Duals, Limit};
+use super::leaf::{self, Combination, Domain, Limit};
 use crate::Deadline;
 use crate::clp::{self, Column, Lp, LpStatus, Simplex};
-use crate::floats::Floats;
+use crate::floats::{Floats, float_bounds};
 
 /// Nonzero float multipliers, each with its row of the model.
 pub(super) type Hint = Vec<(usize, f64)>;
@@ -36,29 +36,30 @@ impl<'a> Relaxation<'a> {
         let mut costs = vec![Rational::ZERO; model.variables().len()];
         let sign = Rational::from(model.sense().sign());
         model.objective().iter().for_each(|(var, cost)| costs[*var] = cost * &sign);
-        let domain = model.variables().iter().enumerate().map(|(index, variable)| {
-            let limit =
-                |value: &Rational, side| Limit { value: value.clone(), row: 2 * index + side };
-            [limit(&variable.lower, 0), limit(&variable.upper, 1)]
-        });
+        let mut domain = vec![[None, None]; costs.len()];
+        for (row, (column, end, value)) in model.bounds().enumerate() {
+            domain[column][end] = Some(Limit { value: value.clone(), row });
+        }
         let (mut lp, held) = (floats.relaxation(), (0..model.rows().len()).collect());
         let mut entries = floats.rows.iter().flat_map(|row| &row.entries);
         if entries.all(|(_, factor)| WELL_SCALED.contains(&factor.abs())) {
             lp.disable_scaling();
         }
-        let (pooled, elastic, domain) = (Vec::new(), None, domain.collect());
+        let (pooled, elastic) = (Vec::new(), None);
         Self { model, floats, lp, held, pooled, elastic, costs, domain }
     }
 
-    pub(super) fn domain(&self) -> &Domain {
-        &self.domain
-    }
-
     /// Sets a column's lower (0) or upper (1) limit, and returns the one that it had.
-    pub(super) fn replace_limit(&mut self, column: usize, end: usize, limit: Limit) -> Limit {
+    pub(super) fn replace_limit(
+        &mut self,
+        column: usize,
+        end: usize,
+        limit: Option<Limit>,
+    ) -> Option<Limit> {
         let limits = &mut self.domain[column];
         let replaced = std::mem::replace(&mut limits[end], limit);
-        self.lp.set_column_bounds(column, limits[0].value.to_f64(), limits[1].value.to_f64());
+        let [lower, upper] = float_bounds(limits.each_ref().map(|end| Some(&end.as_ref()?.value)));
+        self.lp.set_column_bounds(column, lower, upper);
         replaced
     }
 
@@ -118,15 +119,49 @@ impl<'a> Relaxation<'a> {
         hint.iter().filter_map(exact).collect()
     }
 
-    pub(super) fn bound_from(&self, duals: &Hint) -> Combination {
+    pub(super) fn bound_from(&self, duals: &Hint) -> Option<Combination> {
         let duals = self.rationalize(duals, self.floats.cost_scale.abs().to_f64());
         leaf::combine(self.model, &self.costs, &self.domain, &duals)
     }
 
+    pub(super) fn bound_from_exact(&self, duals: &Duals) -> Option<Combination> {
+        leaf::combine(self.model, &self.costs, &self.domain, duals)
+    }
+
+    fn exact_basis(&self) -> exact::Basis {
+        let (basis, columns) = (self.lp.basis(), self.costs.len());
+        let mut tight = vec![false; self.model.rows().len()];
+        for (position, &row) in self.held.iter().enumerate() {
+            tight[row] = !basis.contains(columns + position);
+        }
+        exact::Basis { basic: (0..columns).map(|column| basis.contains(column)).collect(), tight }
+    }
+
     /// The bound of the current basis, with no rounding at all.
-    pub(super) fn exact_bound(&self) -> Combination {
-        let duals = exact_duals(self.model, &self.costs, &self.lp.basis(), &self.held);
-        leaf::combine(self.model, &self.costs, &self.domain, &duals)
+    pub(super) fn exact_bound(&self) -> Option<Combination> {
+        let rows: Vec<_> = self.model.rows().iter().collect();
+        self.bound_from_exact(&self.exact_basis().duals(&rows, &self.costs))
+    }
+
+    /// Solves in rational arithmetic, from where floating point stopped.
+    pub(super) fn solve_exactly(&self, deadline: Deadline) -> Option<Solved> {
+        let value = |limit: &Option<Limit>| limit.as_ref().map(|limit| limit.value.clone());
+        let bounds: Vec<_> = self.domain.iter().map(|ends| ends.each_ref().map(value)).collect();
+        let nearest = |(ends, value): (&[Option<Rational>; 2], &f64)| {
+            let distance = |end: &&Rational| (end.to_f64() - value).abs();
+            let end = ends.iter().flatten().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            end.cloned().unwrap_or_default()
+        };
+        let point = bounds.iter().zip(self.lp.values()).map(nearest).collect();
+        let program =
+            Program { rows: self.model.rows().iter().collect(), bounds, costs: &self.costs };
+        program.solve(self.exact_basis(), point, &mut || deadline.has_passed())
+    }
+
+    /// Makes every point as good as any other.
+    pub(super) fn drop_costs(&mut self) {
+        self.costs.fill(Rational::ZERO);
+        (0..self.costs.len()).for_each(|column| self.lp.set_cost(column, 0.0));
     }
 
     /// Derives the absurdity for a node whose relaxation Clp calls infeasible.
@@ -145,25 +180,9 @@ impl<'a> Relaxation<'a> {
         self.absurdity(&self.rationalize(&ray, 1.0))
     }
 
-    /// Finds a row that the limits violate by less than Clp can see.
-    pub(super) fn refute_by_one_row(&self) -> Option<Combination> {
-        let extreme = |row: &Row, side: bool| -> Rational {
-            let limit = |(var, value): &(Var, Rational)| {
-                value * &self.domain[var.index()][usize::from(value.is_positive() == side)].value
-            };
-            row.terms.iter().map(limit).sum()
-        };
-        let violated = self.model.rows().iter().enumerate().find_map(|(index, row)| {
-            let short = row.relation != Relation::AtMost && extreme(row, true) < row.rhs;
-            let over = row.relation != Relation::AtLeast && extreme(row, false) > row.rhs;
-            (short || over).then(|| (index, Rational::from(if short { 1 } else { -1 })))
-        })?;
-        self.absurdity(&vec![violated])
-    }
-
-    fn absurdity(&self, duals: &Duals) -> Option<Combination> {
+    pub(super) fn absurdity(&self, duals: &Duals) -> Option<Combination> {
         let no_costs = vec![Rational::ZERO; self.costs.len()];
-        let combination = leaf::combine(self.model, &no_costs, &self.domain, duals);
+        let combination = leaf::combine(self.model, &no_costs, &self.domain, duals)?;
         combination.bound.is_positive().then_some(combination)
     }
 }

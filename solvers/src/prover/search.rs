@@ -4,6 +4,7 @@ use std::io;
 
 use cdnopt_models::Rational;
 use cdnopt_models::linear::Model;
+use cdnopt_models::linear::exact::Solved;
 
 use super::branching::PseudoCosts;
 use super::dive::{dive, fractional_columns};
@@ -12,8 +13,8 @@ use super::incumbent::Incumbent;
 use super::leaf::Combination;
 use super::relaxation::{Hint, Relaxation};
 use super::tree::Tree;
-use super::writer::{Vipr, Writer};
-use super::{Goal, Mend};
+use super::writer::Writer;
+use super::{Ending, Goal, Mend};
 use crate::clp::{LpStatus, Simplex};
 use crate::floats::rational_point;
 
@@ -21,7 +22,8 @@ use crate::floats::rational_point;
 const FIRST_DIVE_INTERVAL: usize = 16;
 
 enum Step {
-    Bounded(Combination),
+    /// `None` if no finite bound is known.
+    Bounded(Option<Combination>),
     Infeasible(Combination),
     /// A column and the whole number up to which side 0 goes, and the side to take first.
     Split((usize, Rational), usize, Parent),
@@ -37,6 +39,8 @@ pub(super) struct Search<'a, 'm> {
     nodes: usize,
     next_dive: usize,
     cut_short: bool,
+    /// A ray of the relaxation. Any point then shows that the model is unbounded.
+    ray: Option<Vec<Rational>>,
 }
 
 impl<'a, 'm> Search<'a, 'm> {
@@ -53,16 +57,23 @@ impl<'a, 'm> Search<'a, 'm> {
             nodes: 0,
             next_dive: 0,
             cut_short: false,
+            ray: None,
         }
     }
 
-    pub(super) fn run(mut self) -> io::Result<Vipr> {
+    pub(super) fn run(mut self) -> io::Result<Ending> {
         let mut writer = Writer::new(self.model);
         let (mut tree, mut frontier) = (Tree::default(), Frontier::default());
         let (mut node, mut step) = (None, self.visit(None));
         let mut root = loop {
             let leaf = match step {
-                Step::Bounded(Combination { bound, multipliers }) => {
+                Step::Bounded(bound) if bound.is_none() || self.ray.is_some() => {
+                    let point = self.incumbent.point().map(<[Rational]>::to_vec);
+                    let unbounded = |(point, ray)| Ending::Unbounded { point, ray };
+                    return Ok(point.zip(self.ray).map_or(Ending::Open, unbounded));
+                }
+                Step::Bounded(bound) => {
+                    let Combination { bound, multipliers } = bound.expect("it is finite");
                     Some(writer.combine(Some(self.incumbent.shorten(bound)), &multipliers)?)
                 }
                 Step::Infeasible(absurdity) => Some(writer.combine(None, &absurdity.multipliers)?),
@@ -85,7 +96,7 @@ impl<'a, 'm> Search<'a, 'm> {
         if let Some(unit) = &self.incumbent.unit {
             root = writer.round(root, unit)?;
         }
-        writer.finish(&root, self.incumbent.point(), self.cut_short)
+        writer.finish(&root, self.incumbent.point(), self.cut_short).map(Ending::Proof)
     }
 
     /// The objective of the LP at which a node can be closed.
@@ -95,7 +106,7 @@ impl<'a, 'm> Search<'a, 'm> {
 
     /// The bound of some duals, if their objective suggests that it closes the node, and it does.
     fn closing_bound(&self, objective: f64, duals: &Hint) -> Option<Combination> {
-        let bound = self.is_near_target(objective).then(|| self.relaxation.bound_from(duals));
+        let bound = self.is_near_target(objective).then(|| self.relaxation.bound_from(duals))?;
         bound.filter(|combination| self.incumbent.is_reached_by(&combination.bound))
     }
 
@@ -111,12 +122,14 @@ impl<'a, 'm> Search<'a, 'm> {
     fn visit(&mut self, origin: Option<(&Parent, usize)>) -> Step {
         let no_duals = Hint::new();
         let inherited = origin.map_or(&no_duals, |(parent, _)| &parent.duals);
-        if self.incumbent.meets_threshold() {
+        if self.incumbent.meets_threshold()
+            || self.ray.is_some() && self.incumbent.point().is_some()
+        {
             return Step::Bounded(self.relaxation.bound_from(&no_duals));
         }
         if let Some((parent, _)) = origin {
             if let Some(bound) = self.closing_bound(parent.objective, inherited) {
-                return Step::Bounded(bound);
+                return Step::Bounded(Some(bound));
             }
             self.relaxation.lp.set_basis(&parent.basis);
         }
@@ -150,7 +163,7 @@ impl<'a, 'm> Search<'a, 'm> {
             }
             _ => {
                 let objective = origin.map_or(f64::MIN, |(parent, _)| parent.objective);
-                self.split_blindly(objective, inherited.clone())
+                self.settle_exactly(objective, inherited.clone())
             }
         }
     }
@@ -167,10 +180,10 @@ impl<'a, 'm> Search<'a, 'm> {
         if fractional.is_empty() {
             self.offer(rational_point(self.model, self.relaxation.lp.values()));
         }
-        let exact = || self.is_near_target(objective).then(|| self.relaxation.exact_bound());
+        let exact = || self.is_near_target(objective).then(|| self.relaxation.exact_bound())?;
         let bound = self.closing_bound(objective, &duals).or_else(exact);
         if let Some(bound) = bound.filter(|bound| self.incumbent.is_reached_by(&bound.bound)) {
-            return Step::Bounded(bound);
+            return Step::Bounded(Some(bound));
         }
         let room = self.target().map_or(1.0 + objective.abs(), |target| target - objective);
         let (basis, lp) = (self.relaxation.lp.basis(), &mut self.relaxation.lp);
@@ -180,7 +193,7 @@ impl<'a, 'm> Search<'a, 'm> {
                 let parent = Parent { fractional: Some((column, value)), objective, basis, duals };
                 Step::Split((column, below), first, parent)
             }
-            None => self.split_blindly(objective, duals),
+            None => self.settle_exactly(objective, duals),
         }
     }
 
@@ -201,30 +214,44 @@ impl<'a, 'm> Search<'a, 'm> {
         self.relaxation.solve(Simplex::Dual, deadline)
     }
 
-    /// Where floating point gives no guidance, halves the range of an integer variable. With all
-    /// of them fixed, the node keeps the best bound that it has.
-    fn split_blindly(&mut self, objective: f64, duals: Hint) -> Step {
-        let (relaxation, domain) = (&self.relaxation, self.relaxation.domain());
-        let inherited = relaxation.bound_from(&duals);
-        if self.incumbent.is_reached_by(&inherited.bound) {
-            return Step::Bounded(inherited);
-        }
-        if let Some(absurdity) = relaxation.refute_by_one_row() {
-            return Step::Infeasible(absurdity);
-        }
-        let is_open = |&column: &usize| {
-            let [lower, upper] = &domain[column];
-            self.model.variables()[column].integer && lower.value < upper.value
+    /// Where floating point gives no guidance, solves the node in rational arithmetic.
+    fn settle_exactly(&mut self, objective: f64, duals: Hint) -> Step {
+        let (point, exact) = match self.relaxation.solve_exactly(self.goal.deadline) {
+            Some(Solved::Optimal(point, exact)) => (point, exact),
+            Some(Solved::Infeasible(ray)) => {
+                return self
+                    .relaxation
+                    .absurdity(&ray)
+                    .map_or(Step::Bounded(None), Step::Infeasible);
+            }
+            Some(Solved::Unbounded(ray)) => {
+                self.ray = Some(ray);
+                self.relaxation.drop_costs();
+                self.incumbent.forget_target();
+                self.goal.nodes = usize::MAX;
+                return self.visit(None);
+            }
+            None => {
+                self.cut_short = true;
+                return Step::Bounded(self.relaxation.bound_from(&duals));
+            }
         };
-        let Some(column) = (0..domain.len()).find(is_open) else {
-            self.incumbent.consider(domain.iter().map(|[lower, _]| lower.value.clone()).collect());
-            let candidates = [relaxation.exact_bound(), relaxation.bound_from(&Hint::new())];
-            let better = |a: Combination, b: Combination| if b.bound > a.bound { b } else { a };
-            return Step::Bounded(candidates.into_iter().fold(inherited, better));
-        };
-        let [lower, upper] = &domain[column];
-        let below = ((&lower.value + &upper.value) / Rational::from(2)).floor();
-        let parent = Parent { fractional: None, objective, basis: relaxation.lp.basis(), duals };
-        Step::Split((column, below), 0, parent)
+        let is_fractional =
+            |&at: &usize| self.model.variables()[at].integer && !point[at].is_integer();
+        let bound = self.relaxation.bound_from_exact(&exact);
+        match (0..point.len()).find(is_fractional) {
+            Some(column)
+                if !bound.as_ref().is_some_and(|b| self.incumbent.is_reached_by(&b.bound)) =>
+            {
+                let basis = self.relaxation.lp.basis();
+                let parent = Parent { fractional: None, objective, basis, duals };
+                Step::Split((column, point[column].floor()), 0, parent)
+            }
+            Some(_) => Step::Bounded(bound),
+            None => {
+                self.offer(Some(point));
+                Step::Bounded(bound)
+            }
+        }
     }
 }

@@ -31,7 +31,7 @@ struct Split {
 pub(super) struct Tree {
     splits: Vec<Split>,
     /// The column, the end and the earlier value of each limit that the current node replaced.
-    trail: Vec<(usize, usize, Limit)>,
+    trail: Vec<(usize, usize, Option<Limit>)>,
 }
 
 impl Tree {
@@ -58,7 +58,7 @@ impl Tree {
         let ancestors = std::iter::successors(Some(node), |node| self.splits[node.split].parent);
         for Node { split, side } in ancestors.collect::<Vec<_>>().into_iter().rev() {
             let Split { column, limits, .. } = &self.splits[split];
-            let earlier = relaxation.replace_limit(*column, 1 - side, limits[side].clone());
+            let earlier = relaxation.replace_limit(*column, 1 - side, Some(limits[side].clone()));
             self.trail.push((*column, 1 - side, earlier));
         }
     }

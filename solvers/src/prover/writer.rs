@@ -47,22 +47,19 @@ pub(super) struct Derived {
 /// Collects derived rows. The header needs their count and each its last use, so they are spooled.
 pub(super) struct Writer<'a> {
     model: &'a Model,
+    bounds: usize,
     rows: BufWriter<SpooledTempFile>,
     last_uses: Vec<Option<usize>>,
 }
 
 impl<'a> Writer<'a> {
     pub(super) fn new(model: &'a Model) -> Self {
-        Self { model, rows: BufWriter::new(spooled_tempfile(IN_MEMORY)), last_uses: Vec::new() }
-    }
-
-    /// The index of the model's first row: each variable's two bounds come before it.
-    pub(super) fn first_model_row(&self) -> usize {
-        2 * self.model.variables().len()
+        let rows = BufWriter::new(spooled_tempfile(IN_MEMORY));
+        Self { model, bounds: model.bounds().count(), rows, last_uses: Vec::new() }
     }
 
     fn constraints(&self) -> usize {
-        self.first_model_row() + self.model.rows().len()
+        self.bounds + self.model.rows().len()
     }
 
     /// Ends a row that uses the rows `used`, and gives its index.
@@ -178,10 +175,9 @@ impl<'a> Writer<'a> {
         writeln!(out, "INT {}\n{}", integers.len(), integers.join(" "))?;
         let sense = if model.sense() == Sense::Minimize { "min" } else { "max" };
         writeln!(out, "OBJ {sense}\n{}", Sparse(model.objective()))?;
-        writeln!(out, "CON {} {}", self.constraints(), self.first_model_row())?;
-        for (index, variable) in variables() {
-            writeln!(out, "lb{index} G {} 1 {index} 1", variable.lower)?;
-            writeln!(out, "ub{index} L {} 1 {index} 1", variable.upper)?;
+        writeln!(out, "CON {} {}", self.constraints(), self.bounds)?;
+        for (index, end, value) in model.bounds() {
+            writeln!(out, "{}{index} {} {value} 1 {index} 1", ["lb", "ub"][end], ['G', 'L'][end])?;
         }
         for (row, name) in model.rows().iter().zip(row_names) {
             writeln!(out, "{name} {} {} {}", row.relation.letter(), row.rhs, Sparse(&row.terms))?;

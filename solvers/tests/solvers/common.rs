@@ -160,7 +160,8 @@ pub(crate) fn for_each_point(
     visit: &mut dyn FnMut(&[Rational]),
 ) {
     let Some(variable) = model.variables().get(prefix.len()) else { return visit(prefix) };
-    let range = &variable.upper - &variable.lower;
+    let [lower, upper] = variable.bounds().map(|end| end.expect("it is bounded"));
+    let range = upper - lower;
     let step = if variable.integer || range.is_zero() {
         Rational::ONE
     } else {
@@ -170,8 +171,8 @@ pub(crate) fn for_each_point(
         row.terms.last().is_some_and(|(var, _)| var.index() == prefix.len())
     };
     let rows: Vec<_> = model.rows().iter().filter(ends_here).collect();
-    let mut value = variable.lower.clone();
-    while value <= variable.upper {
+    let mut value = lower.clone();
+    while value <= *upper {
         prefix.push(value.clone());
         let holds = rows.iter().all(|row| {
             row.relation.holds(

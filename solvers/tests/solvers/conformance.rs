@@ -49,7 +49,8 @@ fn assert_optimum(model: &Model, start: Option<&[Rational]>, expected: Option<Ra
         );
     }
     let goal = prover::Goal::new(Deadline::NEVER).with_start(start.map(<[Rational]>::to_vec));
-    let mut proof = prover::prove(model, goal, &mut |_| None).expect("it runs");
+    let mut proof =
+        prover::prove(model, goal, &mut |_| None).expect("it runs").proof().expect("it is bounded");
     let proven = vipr::check_model(model, proof.reader().expect("it is stored"))
         .expect("the proof is valid");
     assert_eq!(proven.value(), expected.as_ref(), "the prover: {model:?}");

@@ -8,6 +8,7 @@ mod conformance;
 mod cr_ss_sp;
 mod maus;
 mod merging;
+mod milp;
 mod mutation;
 mod tolerance;
 mod z3_calls;

@@ -55,7 +55,7 @@ impl Statement {
         Ok(Self { integer, sense, objective, constraints })
     }
 
-    /// A model is stated as each variable's lower and upper bound, and then its rows.
+    /// A model is stated as each variable's lower and upper bound, where it has them, and then its rows.
     pub(super) fn difference_from(&self, model: &Model) -> Option<String> {
         let sparse = |terms: &Terms| terms.iter().map(|(v, c)| (v.index(), c.clone())).collect();
         let variables = model.variables();
@@ -65,13 +65,13 @@ impl Statement {
         if self.sense != model.sense() || self.objective != sparse(model.objective()) {
             return Some("the objective differs".into());
         }
-        if self.constraints.len() != 2 * variables.len() + model.rows().len() {
+        if self.constraints.len() != model.bounds().count() + model.rows().len() {
             return Some("the number of constraints differs".into());
         }
-        let bounds = variables.iter().enumerate().flat_map(|(index, variable)| {
-            let terms = Sparse::from([(index, Rational::ONE)]);
-            [(Relation::AtLeast, &variable.lower), (Relation::AtMost, &variable.upper)]
-                .map(|(relation, rhs)| Row { terms: terms.clone(), relation, rhs: rhs.clone() })
+        let bounds = model.bounds().map(|(index, end, value)| Row {
+            terms: Sparse::from([(index, Rational::ONE)]),
+            relation: [Relation::AtLeast, Relation::AtMost][end],
+            rhs: value.clone(),
         });
         let rows = (model.rows().iter()).map(|row| Row {
             terms: sparse(&row.terms),

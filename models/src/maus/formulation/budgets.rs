@@ -39,7 +39,7 @@ impl<'a> Budgets<'a> {
             let Some(unit) = Rational::common_unit(by_bitrate.keys().copied()) else { continue };
             let capacity = (self.instance.capacity(v) / &unit).floor();
             let most = |links: &[Var]| -> Rational {
-                links.iter().map(|var| &model.variables()[var.index()].upper).sum()
+                links.iter().flat_map(|var| &model.variables()[var.index()].upper).sum()
             };
             let classes: Vec<_> = (by_bitrate.into_iter())
                 .map(|(bitrate, links)| (bitrate / &unit, most(&links), links))

@@ -217,7 +217,7 @@ impl<P: BoxProblem> Ladder<'_, '_, P> {
         start[unlisted] = Rational::ONE;
         let goal = Goal::new(self.search.deadline().share(0.6)).with_start(Some(start));
         let spare = (!self.instance.has_setup_costs()).then_some(0);
-        let mut proof = prover::prove(&model, goal, &mut |point| {
+        let ending = prover::prove(&model, goal, &mut |point| {
             let mut labels = vec![spare; self.instance.boxes()];
             for ((class, list), variables) in self.classes.iter().zip(listed).zip(&variables) {
                 let chosen = list.sets.iter().zip(variables).filter(|(_, x)| !point[**x].is_zero());
@@ -229,6 +229,7 @@ impl<P: BoxProblem> Ladder<'_, '_, P> {
             let _ = self.search.offer(Labels { labels });
             None
         })?;
+        let mut proof = ending.proof().expect("every variable is bounded");
         Ok(std::io::read_to_string(proof.reader()?)?)
     }
 }

@@ -1,0 +1,12 @@
+//! `milp`: any mixed-integer linear program, with named variables and rational numbers.
+
+mod builder;
+mod check;
+mod data;
+mod draw;
+mod instance;
+mod mend;
+
+pub use builder::Builder;
+pub use data::{ByName, MilpData, Row, Values, Variable};
+pub use instance::Milp;

@@ -1,0 +1,108 @@
+//! How answers are checked, mended and rated.
+
+use cdnopt_models::milp::{Milp, Values};
+use cdnopt_models::{Problem, Rational, json};
+use cdnopt_verify::trial::{Attempt, Contestant, Response, Trial, Verdict, judge};
+use cdnopt_verify::{Status, check};
+
+use super::{certified, milp, number, random};
+
+fn values(text: &str) -> Values {
+    json::from_str(text).expect("it is a solution")
+}
+
+#[test]
+fn each_broken_rule_is_named() {
+    let instance = milp(
+        r#""sense": "minimize", "objective": {"y": 1},
+           "variables": [{"name": "x", "integer": true, "upper": 3}, {"name": "y"}],
+           "rows": [{"terms": {"x": 1, "y": 1}, "upper": 4}]"#,
+    );
+    for (solution, rule) in [
+        (r#"{"values": {"X": 0}}"#, "unknown-variable"),
+        (r#"{"values": {"x": 0.5}}"#, "fractional"),
+        (r#"{"values": {"x": 4, "y": -9}}"#, "bound"),
+        (r#"{"values": {"y": 4.001}}"#, "row"),
+        (r#"{"values": {}, "ray": {"y": -1, "x": 1}}"#, "ray"),
+        (r#"{"values": {}, "ray": {"x": -1}}"#, "ray"),
+        (r#"{"values": {}, "ray": {"y": 0}}"#, "ray"),
+        (r#"{"values": {"y": 5}, "ray": {"y": -1}}"#, "row"),
+    ] {
+        let violations = check(&instance, values(solution), &number("1e-9")).unwrap_err();
+        assert!(
+            violations.iter().all(|violation| violation.rule == rule),
+            "{solution}: {violations}"
+        );
+    }
+    let shows = |text| check(&instance, values(text), &Rational::ZERO).unwrap().shows_unbounded();
+    assert!(shows(r#"{"values": {}, "ray": {"y": -1}}"#) && !shows(r#"{"values": {}}"#));
+    assert!(json::from_str::<Values>(r#"{"values": {"x": 1, "x": 2}}"#).is_err());
+}
+
+#[test]
+fn an_optimum_in_floating_point_is_mended_and_hardly_moves() {
+    let (tolerance, mut mended) = (number("1e-9"), 0);
+    for seed in 0..400 {
+        let instance = random::model(seed, 8, 0.6);
+        let outcome = certified(&instance);
+        let Some(best) = outcome.best().filter(|_| outcome.status() == Status::Optimal) else {
+            continue;
+        };
+        let blur =
+            |value: &Rational| Rational::from_digits(value.to_f64() * (1.0 + 3e-13), 14).unwrap();
+        let answer: Values =
+            best.solution().values.iter().map(|(name, v)| (name, blur(v))).collect();
+        let checked = check(&instance, answer.clone(), &tolerance);
+        let checked = checked.unwrap_or_else(|violations| panic!("seed {seed}: {violations}"));
+        assert!(instance.score(checked.solution()).is_ok());
+        for (name, given) in &answer.values {
+            let moved = (&checked.solution().values[name] - given).abs();
+            assert!(moved <= number("1e-8") * given.abs().max(Rational::ONE), "seed {seed}");
+        }
+        mended += usize::from(checked.is_mended());
+    }
+    assert!(mended > 100, "{mended}");
+}
+
+/// Holds the value `answer` to a claim, where x lies from `lower` to `upper`.
+fn trial(sense: &str, [lower, upper]: [&str; 2], answer: i32, claim: Option<&str>) -> Trial {
+    let instance: Milp = milp(&format!(
+        r#""sense": "{sense}", "objective": {{"x": 1}},
+           "variables": [{{"name": "x", "integer": true, "lower": {lower}, "upper": {upper}}}]"#
+    ));
+    let attempt = Attempt::Solution(Values::from_iter([("x", answer)]));
+    let claim = &|_: &Rational| claim.map(number);
+    let contestant = Contestant { name: "", attempt: &attempt, stderr: "", seconds: 0.0, claim };
+    let mut standing = certified(&instance).standing;
+    judge(&instance, &mut standing, &[contestant], &Rational::ZERO).expect("consistent").remove(0)
+}
+
+#[test]
+fn a_claim_is_a_factor_in_every_sense_and_sign() {
+    for (sense, range, answer, ratio) in [
+        ("minimize", ["2", "9"], 4, 2.0),
+        ("maximize", ["2", "8"], 4, 0.5),
+        ("minimize", ["-8", "-2"], -4, 0.5),
+        ("maximize", ["-9", "-2"], -4, 2.0),
+    ] {
+        for (claims, verdict) in
+            [(["2", "1/2"], Verdict::Holds), (["1.9", "0.51"], Verdict::Refuted)]
+        {
+            for trial in claims.map(|claim| trial(sense, range, answer, Some(claim))) {
+                let found = trial.ratio().and_then(|range| range.exact()).map(|ratio| ratio.0);
+                assert_eq!((trial.verdict, found), (verdict, Some(ratio)), "{sense} {range:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn across_signs_there_is_only_a_difference() {
+    for (lower, difference) in [("-3", Some(7.0)), ("null", None)] {
+        let unrated = Response::Unrated { objective: 4.0, difference, optimal: false };
+        for (claim, verdict) in [(Some("2"), Verdict::Undecided), (None, Verdict::Holds)] {
+            let trial = trial("minimize", [lower, "9"], 4, claim);
+            assert_eq!((trial.verdict, &trial.response), (verdict, &unrated));
+        }
+    }
+}

@@ -1,0 +1,127 @@
+use std::fmt::Write;
+
+use cdnopt_models::milp::{ByName, Milp, Values};
+use cdnopt_models::{Document, Problem, Rational, Sense};
+use cdnopt_solvers::methods::milp::METHOD;
+use cdnopt_solvers::{Backend, ProofKind, smt};
+use cdnopt_verify::Status;
+
+use super::{certified, milp, number, random};
+use crate::common::{certify, solve, tuples};
+
+#[test]
+fn integer_models_agree_with_enumeration() {
+    let mut infeasible = 0;
+    for seed in 0..600 {
+        let instance = random::model(seed, 5, 0.0);
+        let names = || instance.data().variables.iter().map(|variable| variable.name.as_str());
+        let sizes = vec![2 * random::REACH as usize + 1; names().count()];
+        let objectives = tuples(&sizes)
+            .map(|digits| names().zip(digits.iter().map(|&d| d as i64 - random::REACH)).collect())
+            .filter_map(|values: Values| instance.score(&values).ok());
+        let best = objectives.reduce(|a, b| if instance.sense().prefers(&b, &a) { b } else { a });
+        let outcome = certified(&instance);
+        let status = if best.is_some() { Status::Optimal } else { Status::Infeasible };
+        assert_eq!((outcome.status(), outcome.objective()), (status, best.as_ref()), "seed {seed}");
+        infeasible += usize::from(best.is_none());
+    }
+    assert!((10..300).contains(&infeasible), "{infeasible}");
+}
+
+/// Whether some solution beats `bar`, asked of Z3 from the data, without the linear model.
+fn can_beat(instance: &Milp, bar: Option<&Rational>) -> bool {
+    let real = |value: &Rational| {
+        let sign = if value.is_negative() { "-" } else { "+" };
+        format!("({sign} 0.0 (/ {}.0 {}.0))", value.numerator().abs(), value.denominator())
+    };
+    let total = |terms: &ByName| {
+        let products = terms.iter().map(|(name, by)| format!(" (* {} {name})", real(by)));
+        format!("(+ 0.0 0.0{})", products.collect::<String>())
+    };
+    let (data, mut script) = (instance.data(), String::new());
+    for variable in &data.variables {
+        let name = &variable.name;
+        script += &format!("(declare-const {name} Real)");
+        if variable.integer {
+            // Z3 is slow to find out by itself that there are few values.
+            let whole =
+                (-random::REACH..=random::REACH).map(|v| format!("(= {name} {})", real(&v.into())));
+            script += &format!("(assert (or {}))", whole.collect::<String>());
+        }
+    }
+    let bounds = data.variables.iter().map(|v| (v.name.clone(), &v.lower, &v.upper));
+    for (sum, lower, upper) in
+        bounds.chain(data.rows.iter().map(|r| (total(&r.terms), &r.lower, &r.upper)))
+    {
+        lower.iter().for_each(|end| _ = write!(script, "(assert (>= {sum} {}))", real(end)));
+        upper.iter().for_each(|end| _ = write!(script, "(assert (<= {sum} {}))", real(end)));
+    }
+    if let Some(bar) = bar {
+        let better = if data.sense == Sense::Minimize { "<" } else { ">" };
+        let (objective, bar) = (total(&data.objective), real(&(bar - &data.constant)));
+        script += &format!("(assert ({better} {objective} {bar}))");
+    }
+    smt::is_satisfiable(&script).expect("Z3 decides")
+}
+
+#[test]
+fn mixed_models_agree_with_z3() {
+    let mut seen = Vec::new();
+    for seed in 0..400 {
+        let instance = random::model(seed, 9, [0.3, 0.6, 1.0][seed as usize % 3]);
+        let outcome = certified(&instance);
+        let far = Rational::power_of_ten(200) * Rational::from(-instance.sense().sign());
+        let agrees = match outcome.status() {
+            Status::Optimal => {
+                !can_beat(&instance, outcome.objective()) && can_beat(&instance, None)
+            }
+            Status::Infeasible => !can_beat(&instance, None),
+            Status::Unbounded => can_beat(&instance, Some(&far)),
+            _ => false,
+        };
+        assert!(agrees, "{outcome:?}\n{}", Document::new(instance).to_json());
+        seen.push(outcome.status());
+    }
+    for status in [Status::Optimal, Status::Infeasible, Status::Unbounded] {
+        assert!(seen.iter().filter(|&&it| it == status).count() >= 10, "{status}");
+    }
+}
+
+#[test]
+fn every_backend_tells_unbounded_from_infeasible() {
+    let with_parity = |rhs: i32| {
+        milp(&format!(
+            r#""sense": "maximize", "objective": {{"z": 1e-15}},
+               "variables": [{{"name": "z"}}, {{"name": "x", "integer": true, "lower": 0, "upper": 9}}],
+               "rows": [{{"terms": {{"x": 2}}, "lower": {rhs}, "upper": {rhs}}}]"#
+        ))
+    };
+    for backend in [Backend::Auto, Backend::Cbc, Backend::Z3] {
+        assert_eq!(solve(&METHOD, &with_parity(4), backend).status(), Status::Unbounded);
+        assert_eq!(solve(&METHOD, &with_parity(5), backend).status(), Status::Infeasible);
+    }
+}
+
+#[test]
+fn every_backend_keeps_a_negative_optimum() {
+    let instance = milp(
+        r#""sense": "minimize", "objective": {"x": -3, "y": 1}, "constant": -0.5,
+           "variables": [{"name": "x", "integer": true}, {"name": "y", "integer": true, "lower": -2}],
+           "rows": [{"terms": {"x": 2, "y": 1}, "upper": 7}]"#,
+    );
+    for backend in [Backend::Auto, Backend::Cbc, Backend::Z3] {
+        let outcome = solve(&METHOD, &instance, backend);
+        assert_eq!(
+            (outcome.status(), outcome.objective()),
+            (Status::Optimal, Some(&number("-14.5")))
+        );
+    }
+    certify(&METHOD, &instance, ProofKind::Vipr);
+    certify(&METHOD, &instance, ProofKind::Json);
+}
+
+#[test]
+fn a_model_without_variables_has_its_constant() {
+    let instance = milp(r#""sense": "maximize", "constant": -2, "variables": []"#);
+    assert_eq!(certified(&instance).objective(), Some(&number("-2")));
+}
