@@ -31,7 +31,7 @@ pub(super) struct EntrantFlags {
 }
 
 /// The heuristics, each with the `--label` that follows it.
-struct Entrants(Vec<Entrant>);
+pub(super) struct Entrants(pub(super) Vec<Entrant>);
 
 /// A flag, its value, its help, and what it names.
 type Kind = (&'static str, &'static str, &'static str, fn(String) -> Program);
