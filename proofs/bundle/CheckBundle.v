@@ -1,6 +1,7 @@
 (** The checker of [bundle], from the instance to the report. *)
 From Cdnopt Require vipr.Check.
-From Cdnopt Require Import model.Model bundle.Evaluate bundle.Counting bundle.Assignment bundle.Levels.
+From Cdnopt Require Import model.Model bundle.Evaluate bundle.Counting.
+From Cdnopt Require Import bundle.Assignment bundle.Levels.
 Local Open Scope Z_scope.
 
 Inductive proof := By_counting | By_formulation (C : Check.certificate).
@@ -24,9 +25,12 @@ Definition check_bundle (I : instance) (s : solution) (p : proof) : report :=
 
 Theorem check_bundle_correct I s p : truthful (bundle I) s (check_bundle I s p).
 Proof.
-  apply report_of_truthful; [apply evaluate_bundle_is_the_spec|]. intros c. destruct p as [|C]; cbn [shown].
+  apply report_of_truthful; [apply evaluate_bundle_is_the_spec|]. intros c.
+  destruct p as [|C]; cbn [shown].
   - intros [= <-]. apply bundle_counting_sound.
   - destruct andb eqn:E.
-    + apply andb_prop in E as [_ E]. apply (concluded_sound _ Levels.encode_injective _ _ _ _ (bundle_levels_relaxes I) E).
-    + clear E. destruct Z.leb; [|easy]. apply (proves_by_sound _ Assignment.encode_injective), bundle_assignment_relaxes.
+    + apply andb_prop in E as [_ E].
+      apply (concluded_sound _ Levels.encode_injective _ _ _ _ (bundle_levels_relaxes I) E).
+    + clear E. destruct Z.leb; [|easy].
+      apply (proves_by_sound _ Assignment.encode_injective), bundle_assignment_relaxes.
 Qed.

@@ -13,7 +13,8 @@ Definition counting_bound (I : instance) : Z :=
 Definition stock (I : instance) (b : Z) : Z := count (reflector_capacities I) (fun c => c =? b).
 
 (** The capacities above 0, falling, each with the number of reflectors that have it. *)
-Definition capacities (I : instance) : list Z := sort Z.geb (nodup Z.eq_dec (filter (Z.ltb 0) (reflector_capacities I))).
+Definition capacities (I : instance) : list Z :=
+  sort Z.geb (nodup Z.eq_dec (filter (Z.ltb 0) (reflector_capacities I))).
 Definition kinds (I : instance) : list (Z * Z) := map (fun b => (b, stock I b)) (capacities I).
 
 Lemma In_capacities I b : In b (capacities I) <-> 0 < b /\ In b (reflector_capacities I).
@@ -35,20 +36,24 @@ Proof. pose proof totals_nonneg. destruct grouping. unfold usable_channels. lia.
 Lemma stock_suffices b : total gs (fun g => count (members g) (fun c => c =? b)) <= stock I b.
 Proof. apply (members_once _ _ grouping). intros c. now destruct Z.eqb. Qed.
 
-Lemma reflectors_suffice : total gs (fun g => Z.of_nat (length (members g))) <= Z.of_nat (reflectors I).
+Lemma reflectors_suffice :
+  total gs (fun g => Z.of_nat (length (members g))) <= Z.of_nat (reflectors I).
 Proof.
-  unfold reflectors. rewrite <- count_all. erewrite total_ext by (intros; symmetry; apply count_all).
+  unfold reflectors. rewrite <- count_all.
+  erewrite total_ext by (intros; symmetry; apply count_all).
   now apply (members_once _ _ grouping).
 Qed.
 
 Lemma within_counting_bound : total gs delivered <= counting_bound I.
 Proof.
-  pose proof usable_channels_suffice. destruct grouping as [Hgroups Honce _ Hfeeds]. repeat apply Z.min_glb.
+  pose proof usable_channels_suffice. destruct grouping as [Hgroups Honce _ Hfeeds].
+  repeat apply Z.min_glb.
   - etransitivity; [|apply Z.add_le_mono; [apply Honce; lia | exact Hfeeds]].
     rewrite <- !total_add. apply total_le. intros g []%Hgroups.
     enough (relayed g <= total (members g) (fun b => Z.max 0 (b - 1))) by lia. apply total_le. lia.
   - rewrite <- Honce by lia. apply total_le. intros g []%Hgroups.
-    assert (Hsent : total (members g) (fun b => b - 1 + 1) <= total (members g) (Z.max 0)) by (apply total_le; lia).
+    assert (Hsent : total (members g) (fun b => b - 1 + 1) <= total (members g) (Z.max 0))
+      by (apply total_le; lia).
     rewrite total_add, total_const in Hsent. unfold relayed in *. lia.
   - transitivity (Z.max 0 (edge_servers I) * total gs carried); [|nia].
     rewrite <- total_scale. apply total_le. intros g []%Hgroups. nia.

@@ -17,7 +17,8 @@ let conclude passed fields =
 
 let why_refused (file : Vipr_file.t) otherwise =
   match file.last_line () with
-  | Some line -> Printf.sprintf "the VIPR step on line %d is false, or leaves the claim unproved" line
+  | Some line ->
+      Printf.sprintf "the VIPR step on line %d is false, or leaves the claim unproved" line
   | None -> otherwise
 
 let check_vipr path =
@@ -29,7 +30,8 @@ let check_vipr path =
   end;
   file.finish ();
   let range sense lower upper =
-    [ ("conclusion", text "range"); ("sense", text sense); ("lower", exact lower); ("upper", exact upper) ]
+    [ ("conclusion", text "range"); ("sense", text sense);
+      ("lower", exact lower); ("upper", exact upper) ]
   in
   conclude true
     (("valid", "true")
@@ -81,7 +83,11 @@ let check instance solution proof =
   let problem = Json.field "problem" Json.keyword instance in
   let checker = Problems.named problem in
   let result = Json.parse (Source.of_file solution) in
-  let solution = Option.fold (Json.find "solution" result) ~none:(Some result) ~some:(Json.nullable Fun.id) in
+  let solution =
+    match Json.find "solution" result with
+    | Some inner -> Json.nullable Fun.id inner
+    | None -> Some result
+  in
   let vipr = ref None in
   let read_vipr source =
     let file = Vipr_file.read source in
@@ -90,13 +96,15 @@ let check instance solution proof =
   in
   let evidence, is_stated = read_certificate problem read_vipr (Source.of_file proof) in
   let report = checker instance solution evidence in
-  if Option.is_some report.proven then Option.iter (fun (file : Vipr_file.t) -> file.finish ()) !vipr;
+  if Option.is_some report.proven then
+    Option.iter (fun (file : Vipr_file.t) -> file.finish ()) !vipr;
   let error =
     match (report.proven, !vipr) with
-    | Some claim, _ -> if is_stated claim then None else Some "it yields another claim than it states"
+    | Some claim, _ when is_stated claim -> None
+    | Some _, _ -> Some "it yields another claim than it states"
     | None, None -> Some "the argument is false"
     | None, Some file ->
-        Some (why_refused file "it is not about this instance's model, or is false before its first step")
+        Some (why_refused file "it is about another model, or fails before its first VIPR step")
   in
   let proven = if error = None then report.proven else None in
   let value = Option.bind solution (fun _ -> report.value) in
@@ -117,7 +125,7 @@ let check instance solution proof =
       ("status", text status) ]
 
 let () =
-  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 200 };
+  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 22; space_overhead = 200 };
   let refuse message = prerr_endline message; exit 2 in
   try
     match List.tl (Array.to_list Sys.argv) with

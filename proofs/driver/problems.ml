@@ -90,7 +90,9 @@ let bundle : checker = fun json answer evidence ->
 let maus_proof : evidence -> CheckMaus.proof = function
   | Argument (json, _) -> only [ "price" ] json; By_price (field "price" rational json)
   | Vipr file ->
-      let is_papers name = List.exists (fun prefix -> String.starts_with ~prefix name) [ "c_c2_"; "c_c7_" ] in
+      let is_papers name =
+        List.exists (fun prefix -> String.starts_with ~prefix name) [ "c_c2_"; "c_c7_" ]
+      in
       if List.exists is_papers file.row_names then
         raise (Source.Not_covered "the formulation `paper` of `maus`");
       By_formulation file.certificate
@@ -121,7 +123,9 @@ let maus : checker = fun json answer evidence ->
     Option.value (Hashtbl.find_opt numbers (text json)) ~default:(Z.of_int (Hashtbl.length numbers))
   in
   let link json = match list_of 2 number json with [ a; b ] -> (a, b) | _ -> assert false in
-  let complete : Maus.instance = { bitrates; channels; sources; reflectors; edge_servers; links = None } in
+  let complete : Maus.instance =
+    { bitrates; channels; sources; reflectors; edge_servers; links = None }
+  in
   let is_possible = CheckMaus.possible_link complete in
   let possible json =
     let a, b = link json in

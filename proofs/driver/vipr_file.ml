@@ -51,7 +51,9 @@ let as_number source text =
   match number text with Some q -> q | None -> unexpected source "a number" text
 
 let repeat times read =
-  let rec more items left = if left = 0 then List.rev items else more (read () :: items) (left - 1) in
+  let rec more items left =
+    if left = 0 then List.rev items else more (read () :: items) (left - 1)
+  in
   more [] times
 
 (* Nonzero coefficients by rising index. *)
@@ -73,7 +75,9 @@ let row source variables objective : string * Milp.row =
   in
   let right_side = as_number source (word source) in
   let left_side =
-    match word source with "OBJ" -> objective | text -> terms source variables (as_count source text)
+    match word source with
+    | "OBJ" -> objective
+    | text -> terms source variables (as_count source text)
   in
   (name, { left_side; compares; right_side })
 
@@ -153,7 +157,8 @@ let read source =
   let solutions = repeat (count source) solution in
   keyword source "DER";
   let steps = Z.of_int (count source) in
-  let next = ref (List.length row_names) and last_line = ref None and expiring = Hashtbl.create 64 in
+  let next = ref (List.length row_names) and last_line = ref None in
+  let expiring = Hashtbl.create 64 in
   (* Each number is asked for once, so this is a function of it. *)
   let step_numbered asked : Check.step =
     let here = !next in

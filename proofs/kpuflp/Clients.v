@@ -9,16 +9,19 @@ Record regular (I : instance) : Prop := {
   setup_nonneg : forall box label, 0 <= setup_cost I box label }.
 
 Definition is_regular (I : instance) : bool :=
-  (0 <? k I)%nat && forallb (fun c => at_most 0 (weight c) && none_negative (distances c)) (clients I)
+  (0 <? k I)%nat
+    && forallb (fun c => at_most 0 (weight c) && none_negative (distances c)) (clients I)
   && forallb none_negative (setup_costs I).
 
 Lemma is_regular_sound I : is_regular I = true -> regular I.
 Proof.
-  unfold is_regular. rewrite !andb_true_iff, Nat.ltb_lt, !forallb_forall. intros [[Hk Hclients] Hsetup].
+  unfold is_regular. rewrite !andb_true_iff, Nat.ltb_lt, !forallb_forall.
+  intros [[Hk Hclients] Hsetup].
   split; [assumption | | |].
   - now intros c [H%at_most_spec _]%Hclients%andb_prop.
   - intros c box [_ H]%Hclients%andb_prop. now apply none_negative_nth.
-  - intros box label. apply none_negative_nth. now apply (nth_all (fun row => none_negative row = true)).
+  - intros box label. apply none_negative_nth.
+    now apply (nth_all (fun row => none_negative row = true)).
 Qed.
 
 Fixpoint absorb (c : client) (merged : list client) : list client :=
@@ -32,7 +35,9 @@ Fixpoint absorb (c : client) (merged : list client) : list client :=
 
 Definition merge_clients (I : instance) : instance := {|
   k := k I; boxes := boxes I; setup_costs := setup_costs I;
-  clients := fold_left (fun merged c => if is_zero (weight c) then merged else absorb c merged) (clients I) [] |}.
+  clients :=
+    fold_left (fun merged c => if is_zero (weight c) then merged else absorb c merged)
+      (clients I) [] |}.
 
 Lemma merge_clients_cost I s : cost (merge_clients I) s == cost I s.
 Proof.
@@ -44,15 +49,18 @@ Proof.
   assert (Habsorb : forall c merged, sum (absorb c merged) f == f c + sum merged f).
   { induction merged as [|m rest IH]; cbn [absorb]; [reflexivity|].
     destruct all2 eqn:E; cbn [sum]; [|lra]. apply (all2_eq _ identical_spec) in E.
-    unfold f at 1 3 4. cbn [weight]. rewrite (Hsame _ m), (Hsame c m E), add_eq by reflexivity. ring. }
+    unfold f at 1 3 4. cbn [weight]. rewrite (Hsame _ m), (Hsame c m E), add_eq by reflexivity.
+    ring. }
   induction (clients I) as [|c l IH] using rev_ind; [reflexivity|].
-  rewrite fold_left_app, sum_app. cbn [fold_left sum]. destruct is_zero eqn:Z; [|rewrite Habsorb; lra].
+  rewrite fold_left_app, sum_app. cbn [fold_left sum].
+  destruct is_zero eqn:Z; [|rewrite Habsorb; lra].
   apply is_zero_spec in Z. assert (f c == 0) by (unfold f; rewrite Z; ring). lra.
 Qed.
 
 Lemma merge_clients_claim I c : is_true_of (kpuflp (merge_clients I)) c -> is_true_of (kpuflp I) c.
 Proof.
-  assert (Hfeasible : forall s, feasible I s -> feasible (merge_clients I) s) by (intros s []; now split).
+  assert (Hfeasible : forall s, feasible I s -> feasible (merge_clients I) s)
+    by (intros s []; now split).
   destruct c; intros H s Hs%Hfeasible%H; [|assumption].
   cbn [kpuflp direction worth no_better] in *. now rewrite <- merge_clients_cost.
 Qed.

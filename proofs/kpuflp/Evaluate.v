@@ -7,7 +7,8 @@ Proof.
   unfold has_label. destruct nth; [rewrite Nat.eqb_eq|]; split; congruence.
 Qed.
 
-Lemma In_holders s label box : In box (holders s label) <-> box < length s /\ nth box s None = Some label.
+Lemma In_holders s label box : In box (holders s label) <-> box < length s
+  /\ nth box s None = Some label.
 Proof. unfold holders. now rewrite filter_In, In_below, has_label_spec. Qed.
 
 Lemma holders_exist s label : In (Some label) s <-> holders s label <> [].
@@ -20,7 +21,8 @@ Qed.
 
 Lemma held_once s box labels : NoDup labels -> (count labels (fun l => has_label s l box) <= 1)%Z.
 Proof.
-  intros H. apply count_at_most_one; [assumption|]. intros l m _ _. rewrite !has_label_spec. congruence.
+  intros H. apply count_at_most_one; [assumption|]. intros l m _ _. rewrite !has_label_spec.
+  congruence.
 Qed.
 
 (** [nearest], for any way of looking up distances. *)
@@ -44,7 +46,8 @@ Fixpoint closest (c : client) (hosts : list nat) : nat :=
   match hosts with
   | [] => 0
   | [box] => box
-  | box :: others => match (distance c box ?= nearest c others)%Q with Gt => closest c others | _ => box end
+  | box :: others => match (distance c box ?= nearest c others)%Q with Gt => closest c others | _ =>
+    box end
   end.
 
 Lemma closest_spec c hosts : hosts <> [] ->
@@ -57,7 +60,8 @@ Proof.
 Qed.
 
 Definition quick_holders (s : solution) (label : nat) : list nat :=
-  map fst (filter (fun p => match snd p with Some l => l =? label | None => false end) (numbered s)).
+  map fst
+    (filter (fun p => match snd p with Some l => l =? label | None => false end) (numbered s)).
 
 Lemma quick_holders_eq s label : quick_holders s label = holders s label.
 Proof.
@@ -75,7 +79,8 @@ Lemma is_feasible_spec I s : is_feasible I s = true <-> feasible I s.
 Proof.
   unfold is_feasible. rewrite !andb_true_iff, Nat.eqb_eq, !forallb_forall. split.
   - intros [[Hlength Hrange] Hused]. split; [assumption | now intros l H%Hrange%Nat.ltb_lt |].
-    intros l H%In_below%Hused. apply holders_exist. rewrite quick_holders_eq in H. now destruct holders.
+    intros l H%In_below%Hused. apply holders_exist. rewrite quick_holders_eq in H.
+    now destruct holders.
   - intros [Hlength Hrange Hused]. repeat split; [assumption | |].
     + intros [l|] H; [now apply Nat.ltb_lt, Hrange | reflexivity].
     + intros l H%In_below%Hused%holders_exist. rewrite quick_holders_eq. now destruct holders.
@@ -84,7 +89,8 @@ Qed.
 Definition quick_cost (I : instance) (s : solution) : Q :=
   let sets := map (fun label => (label, quick_holders s label)) (below (k I)) in
   quick_sum (clients I) (fun c =>
-    let row := of_list (distances c) in quick_sum sets (fun set => weight c * least (get_or 0 row) (snd set)))%Q
+    let row := of_list (distances c) in
+      quick_sum sets (fun set => weight c * least (get_or 0 row) (snd set)))%Q
   + quick_sum sets (fun set => quick_sum (snd set) (fun box => setup_cost I box (fst set))).
 
 Lemma quick_cost_eq I s : (cost I s == quick_cost I s)%Q.
@@ -101,7 +107,8 @@ Definition evaluate_kpuflp (I : instance) (s : solution) : option Q :=
 
 Theorem evaluate_kpuflp_is_the_spec I : evaluates (kpuflp I) (evaluate_kpuflp I).
 Proof.
-  intros s. unfold evaluate_kpuflp. cbn [kpuflp allows worth]. pose proof (is_feasible_spec I s) as H.
+  intros s. unfold evaluate_kpuflp. cbn [kpuflp allows worth].
+  pose proof (is_feasible_spec I s) as H.
   destruct is_feasible; [split; [tauto | apply quick_cost_eq] | now rewrite <- H].
 Qed.
 

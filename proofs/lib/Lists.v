@@ -46,7 +46,8 @@ Qed.
 (** Each item with its position. *)
 Definition numbered {A} (l : list A) : list (nat * A) := combine (below (length l)) l.
 
-Lemma numbered_eq {A} (l : list A) d : numbered l = map (fun i => (i, nth i l d)) (below (length l)).
+Lemma numbered_eq {A} (l : list A) d :
+  numbered l = map (fun i => (i, nth i l d)) (below (length l)).
 Proof.
   unfold numbered. rewrite <- (map_nth_below l d) at 2.
   induction (below (length l)); cbn; congruence.
@@ -80,7 +81,8 @@ Proof.
   intros (y & E & [Hy _]%filter_In)%in_map_iff. apply Hx. rewrite <- E. now apply in_map.
 Qed.
 
-Lemma NoDup_map_same {A B} (f : A -> B) l x y : NoDup (map f l) -> In x l -> In y l -> f x = f y -> x = y.
+Lemma NoDup_map_same {A B} (f : A -> B) l x y : NoDup (map f l) -> In x l -> In y l -> f x = f y ->
+  x = y.
 Proof.
   induction l as [|z l IH]; cbn; [easy|]. intros [Hz Hl]%NoDup_cons_iff [->|Hx] [->|Hy] E; auto;
     exfalso; apply Hz; [rewrite E | rewrite <- E]; now apply in_map.
@@ -118,7 +120,9 @@ Fixpoint insert (x : A) (l : list A) : list A :=
 Definition sort (l : list A) : list A := fold_right insert [] l.
 
 Lemma insert_permutation x l : Permutation (x :: l) (insert x l).
-Proof. induction l as [|y l IH]; cbn; [auto|]. destruct before; [auto|]. rewrite <- IH. constructor. Qed.
+Proof.
+  induction l as [|y l IH]; cbn; [auto|]. destruct before; [auto|]. rewrite <- IH. constructor.
+Qed.
 
 Lemma sort_permutation l : Permutation l (sort l).
 Proof. induction l; cbn; [auto|]. rewrite <- insert_permutation. auto. Qed.

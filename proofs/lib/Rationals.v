@@ -28,7 +28,8 @@ Definition add (a b : Q) : Q :=
 Lemma add_eq a b : add a b == a + b.
 Proof.
   destruct a as [a m], b as [b n]. unfold add. cbn [Qnum Qden].
-  generalize (gcd_hint (Zpos m) (Zpos n)). intros g. destruct (Z.eqb_spec (Zpos m) (Zpos n)) as [[= ->]|_].
+  generalize (gcd_hint (Zpos m) (Zpos n)). intros g.
+  destruct (Z.eqb_spec (Zpos m) (Zpos n)) as [[= ->]|_].
   - unfold Qeq. cbn. nia.
   - generalize (Zpos m / g)%Z. intros m'. destruct (Zpos n / g)%Z as [|p|p]; try reflexivity.
     destruct (Z.eqb_spec (Zpos m * Zpos p) (Zpos n * m')) as [E|]; [|reflexivity].
@@ -65,7 +66,8 @@ Qed.
 
 Lemma identical_spec a b : identical a b = true <-> a = b.
 Proof.
-  destruct a as [a m], b as [b n]. unfold identical. cbn [Qnum Qden]. rewrite andb_true_iff, !Z.eqb_eq.
+  destruct a as [a m], b as [b n]. unfold identical. cbn [Qnum Qden].
+  rewrite andb_true_iff, !Z.eqb_eq.
   split; [intros []; congruence | now intros [= -> ->]].
 Qed.
 
@@ -124,7 +126,8 @@ Proof.
   destruct (p x); cbn [Z.b2z]; unfold inject_Z; lra.
 Qed.
 
-Lemma sum_single l f x : NoDup l -> In x l -> (forall y, In y l -> y <> x -> f y == 0) -> sum l f == f x.
+Lemma sum_single l f x : NoDup l -> In x l -> (forall y, In y l -> y <> x -> f y == 0) ->
+  sum l f == f x.
 Proof.
   intros Hl (a & b & ->)%in_split H. apply NoDup_remove_2 in Hl.
   rewrite <- (sum_permutation _ _ _ (Permutation_middle a b x)). cbn [sum].
@@ -146,7 +149,8 @@ End Sums.
 Lemma sum_map {A B} (h : A -> B) l f : sum (map h l) f = sum l (fun x => f (h x)).
 Proof. induction l; cbn [sum map]; congruence. Qed.
 
-Lemma sum_flat_map {A B} (h : A -> list B) l f : sum (flat_map h l) f == sum l (fun x => sum (h x) f).
+Lemma sum_flat_map {A B} (h : A -> list B) l f :
+  sum (flat_map h l) f == sum l (fun x => sum (h x) f).
 Proof. induction l; cbn [sum flat_map]; rewrite ?sum_app; lra. Qed.
 
 Lemma sum_swap {A B} (a : list A) (b : list B) f :

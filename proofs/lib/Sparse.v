@@ -46,7 +46,9 @@ Definition same_terms : terms -> terms -> bool :=
   all2 (fun a b => match compare (fst a) (fst b) with Eq => equal (snd a) (snd b) | _ => false end).
 
 Lemma weigh_times c t x : weigh (times c t) x == c * weigh t x.
-Proof. unfold weigh, times. rewrite sum_map, <- sum_scale. apply sum_ext. intros. cbn [fst snd]. ring. Qed.
+Proof.
+  unfold weigh, times. rewrite sum_map, <- sum_scale. apply sum_ext. intros. cbn [fst snd]. ring.
+Qed.
 
 Lemma weigh_cons v q t x : weigh ((v, q) :: t) x = q * x v + weigh t x.
 Proof. reflexivity. Qed.
@@ -72,9 +74,11 @@ Proof.
   { unfold all. induction stack as [|[|term top] rest IH]; intros t; cbn [carry sum];
       rewrite ?IH, ?weigh_merge, ?weigh_nil; lra. }
   assert (Hpush : forall l stack, all (fold_left carry l stack) == all l + all stack).
-  { induction l as [|t l IH]; intros stack; cbn [fold_left]; rewrite ?IH, ?Hcarry; unfold all; cbn [sum]; lra. }
+  { induction l as [|t l IH]; intros stack; cbn [fold_left]; rewrite ?IH, ?Hcarry; unfold all;
+      cbn [sum]; lra. }
   assert (Hfold : forall l t, weigh (fold_left merge l t) x == all l + weigh t x).
-  { induction l as [|u l IH]; intros t; cbn [fold_left]; rewrite ?IH, ?weigh_merge; unfold all; cbn [sum]; lra. }
+  { induction l as [|u l IH]; intros t; cbn [fold_left]; rewrite ?IH, ?weigh_merge; unfold all;
+      cbn [sum]; lra. }
   unfold merge_all. rewrite Hfold, Hpush, weigh_nil. unfold all. cbn [sum]. lra.
 Qed.
 
@@ -86,7 +90,8 @@ Qed.
 
 Lemma same_terms_weigh a b x : same_terms a b = true -> weigh a x == weigh b x.
 Proof.
-  unfold same_terms. revert b. induction a as [|[u p] a IH]; intros [|[v q] b]; cbn [all2 fst snd]; try easy.
+  unfold same_terms. revert b.
+  induction a as [|[u p] a IH]; intros [|[v q] b]; cbn [all2 fst snd]; try easy.
   destruct (compare u v) eqn:E; try easy. apply compare_eq in E as <-.
   intros [Hp%equal_spec Ha%IH]%andb_prop. now rewrite !weigh_cons, Hp, Ha.
 Qed.

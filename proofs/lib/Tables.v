@@ -34,7 +34,8 @@ Definition of_pairs {A} (pairs : list (nat * A)) : table A :=
 Lemma get_of_pairs {A} (pairs : list (nat * A)) i :
   match get (of_pairs pairs) i with Some x => In (i, x) pairs | None => ~ In i (map fst pairs) end.
 Proof.
-  unfold of_pairs. induction pairs as [|[j y] pairs IH] using rev_ind; [cbn; now rewrite get_blank|].
+  unfold of_pairs.
+  induction pairs as [|[j y] pairs IH] using rev_ind; [cbn; now rewrite get_blank|].
   rewrite fold_left_app. cbn. rewrite get_put, map_app. destruct (Nat.eqb_spec j i) as [->|].
   - apply in_elt.
   - destruct get; rewrite in_app_iff; cbn; tauto.
@@ -55,7 +56,8 @@ Lemma get_or_of_list {A} (l : list A) d i : get_or d (of_list l) i = nth i l d.
 Proof. unfold get_or. rewrite get_of_list. apply nth_default_eq. Qed.
 
 (** The first values of a function, computed once. *)
-Definition remember {A} (n : nat) (f : nat -> A) : table A * (nat -> A) := (of_list (map f (below n)), f).
+Definition remember {A} (n : nat) (f : nat -> A) : table A * (nat -> A) :=
+  (of_list (map f (below n)), f).
 
 Definition recall {A} (memory : table A * (nat -> A)) (i : nat) : A :=
   match get (fst memory) i with Some x => x | None => snd memory i end.
@@ -71,13 +73,15 @@ Qed.
 
 (** The items of a list, filed under their keys. *)
 Definition file_by {A} (key : A -> nat) (l : list A) : table (list A) :=
-  fold_right (fun x t => put t (key x) (x :: get_or [] t (key x))) blank l.
+  fold_left (fun t x => put t (key x) (x :: get_or [] t (key x))) (rev' l) blank.
 
 Definition filed {A} (t : table (list A)) (k : nat) : list A := get_or [] t k.
 
-Lemma filed_file_by {A} (key : A -> nat) l k : filed (file_by key l) k = filter (fun x => key x =? k) l.
+Lemma filed_file_by {A} (key : A -> nat) l k :
+  filed (file_by key l) k = filter (fun x => key x =? k) l.
 Proof.
-  unfold filed. induction l as [|x l IH]; cbn; unfold get_or at 1; [now rewrite get_blank|].
+  unfold filed, file_by, rev'. rewrite <- rev_alt, <- fold_left_rev_right, rev_involutive.
+  induction l as [|x l IH]; cbn; unfold get_or at 1; [now rewrite get_blank|].
   rewrite get_put. destruct (Nat.eqb_spec (key x) k) as [->|]; now rewrite <- IH.
 Qed.
 

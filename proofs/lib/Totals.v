@@ -63,7 +63,8 @@ Proof.
   rewrite in_app_iff in *. cbn. tauto.
 Qed.
 
-Lemma total_incl l m f : NoDup l -> incl l m -> (forall x, In x m -> 0 <= f x) -> total l f <= total m f.
+Lemma total_incl l m f : NoDup l -> incl l m -> (forall x, In x m -> 0 <= f x) ->
+  total l f <= total m f.
 Proof.
   intros Hl. revert m. induction Hl as [|x l Hx _ IH]; intros m Hm Hf; [now apply total_nonneg|].
   destruct (in_split x m) as (a & b & ->); [apply Hm; now left|].
@@ -122,14 +123,16 @@ End Totals.
 Lemma total_map {A B} (h : A -> B) l f : total (map h l) f = total l (fun x => f (h x)).
 Proof. induction l; cbn; lia. Qed.
 
-Lemma total_flat_map {A B} (h : A -> list B) l f : total (flat_map h l) f = total l (fun x => total (h x) f).
+Lemma total_flat_map {A B} (h : A -> list B) l f :
+  total (flat_map h l) f = total l (fun x => total (h x) f).
 Proof. induction l; cbn; rewrite ?total_app; lia. Qed.
 
 Lemma total_swap {A B} (a : list A) (b : list B) f :
   total a (fun x => total b (f x)) = total b (fun y => total a (fun x => f x y)).
 Proof. induction a; cbn; [now rewrite total_zero | rewrite total_add; congruence]. Qed.
 
-Lemma total_nth {A} (l : list A) d f : total (below (length l)) (fun i => f (nth i l d)) = total l f.
+Lemma total_nth {A} (l : list A) d f :
+  total (below (length l)) (fun i => f (nth i l d)) = total l f.
 Proof. now rewrite <- (total_map (fun i => nth i l d)), map_nth_below. Qed.
 
 Lemma total_nth_padded {A} (l : list A) d f n : (length l <= n)%nat -> f d = 0 ->
@@ -152,7 +155,8 @@ Proof.
 Qed.
 
 (** The same, where some items may have none of the keys. *)
-Lemma count_by_key {A} (key : A -> nat) (p : A -> bool) (keys : list nat) (l : list A) : NoDup keys ->
+Lemma count_by_key {A} (key : A -> nat) (p : A -> bool) (keys : list nat) (l : list A) :
+  NoDup keys ->
   total keys (fun k => count l (fun x => p x && (key x =? k)%nat))
   = count l (fun x => p x && member (key x) keys).
 Proof.

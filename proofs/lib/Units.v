@@ -28,7 +28,9 @@ Definition unit_hint (l : list Q) : Q :=
   if is_positive unit then unit else 1.
 
 Lemma unit_hint_positive l : 0 < unit_hint l.
-Proof. unfold unit_hint. destruct is_positive eqn:E; [now apply is_positive_spec | reflexivity]. Qed.
+Proof.
+  unfold unit_hint. destruct is_positive eqn:E; [now apply is_positive_spec | reflexivity].
+Qed.
 
 Definition common_unit (l : list Q) : option Q :=
   let unit := unit_hint l in
@@ -45,13 +47,15 @@ Qed.
 Definition round_up (unit q : Q) : Q := inject_Z (Qceiling (q / unit)) * unit.
 Definition round_down (unit q : Q) : Q := inject_Z (Qfloor (q / unit)) * unit.
 
-Lemma round_up_le unit bound q : 0 < unit -> multiple unit q -> bound <= q -> round_up unit bound <= q.
+Lemma round_up_le unit bound q : 0 < unit -> multiple unit q -> bound <= q ->
+  round_up unit bound <= q.
 Proof.
   intros Hunit [n ->] H. apply Qmult_le_r; [assumption|]. rewrite <- Zle_Qle.
   now apply ceiling_least, Qle_shift_div_r.
 Qed.
 
-Lemma round_down_ge unit bound q : 0 < unit -> multiple unit q -> q <= bound -> q <= round_down unit bound.
+Lemma round_down_ge unit bound q : 0 < unit -> multiple unit q -> q <= bound ->
+  q <= round_down unit bound.
 Proof.
   intros Hunit [n ->] H. apply Qmult_le_r; [assumption|]. rewrite <- Zle_Qle.
   now apply floor_greatest, Qle_shift_div_l.

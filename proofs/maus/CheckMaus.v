@@ -14,22 +14,27 @@ Definition default_model (I : instance) : model name :=
   let possible := possible_link I in
   let everyone := below (nodes I) in
   if match links I with
-     | Some _ => forallb (fun a => forallb (fun b => negb (possible a b) || linked a b) everyone) everyone
+     | Some _ =>
+       forallb (fun a => forallb (fun b => negb (possible a b) || linked a b) everyone) everyone
      | None => true
      end
   then complete I else sparse I.
 
 Definition shown (I : instance) (p : proof) : option claim :=
   if forallb is_positive (bitrates I) then
-    match p with By_price price => check_price I price | By_formulation C => proves_by encode (default_model I) C end
+    match p with By_price price => check_price I price | By_formulation C =>
+      proves_by encode (default_model I) C end
   else None.
 
-Definition check_maus (I : instance) (s : solution) (p : proof) : report := report_of (evaluate_maus I s) (shown I p).
+Definition check_maus (I : instance) (s : solution) (p : proof) : report :=
+  report_of (evaluate_maus I s) (shown I p).
 
 Theorem check_maus_correct I s p : truthful (maus I) s (check_maus I s p).
 Proof.
   apply report_of_truthful; [apply evaluate_maus_is_the_spec|]. intros c. unfold shown.
-  destruct (forallb is_positive (bitrates I)) eqn:E; [|easy]. rewrite forallb_forall in E. setoid_rewrite is_positive_spec in E.
-  destruct p; [now apply maus_price_sound|]. apply (proves_by_sound _ encode_injective). unfold default_model.
+  destruct (forallb is_positive (bitrates I)) eqn:E; [|easy]. rewrite forallb_forall in E.
+  setoid_rewrite is_positive_spec in E.
+  destruct p; [now apply maus_price_sound|]. apply (proves_by_sound _ encode_injective).
+  unfold default_model.
   destruct (links I); [destruct forallb|]; auto using maus_complete_relaxes, maus_sparse_relaxes.
 Qed.

@@ -12,9 +12,11 @@ Inductive expression (V : Type) :=
 | Plus (a b : expression V)
 | Times (n : Z) (a : expression V)
 | Total (A : Type) (items : list A) (each : A -> expression V).
-Arguments Var {V}. Arguments Const {V}. Arguments Plus {V}. Arguments Times {V}. Arguments Total {V A}.
+Arguments Var {V}. Arguments Const {V}. Arguments Plus {V}. Arguments Times {V}.
+Arguments Total {V A}.
 
-Inductive constraint (V : Type) := Constraint (left : expression V) (r : relation) (right : expression V).
+Inductive constraint (V : Type) :=
+  Constraint (left : expression V) (r : relation) (right : expression V).
 Arguments Constraint {V}.
 
 Notation "a [+] b" := (Plus a b) (at level 50, left associativity).
@@ -70,7 +72,8 @@ Definition meets (x : V -> Z) (c : constraint V) : Prop :=
   | a [>=] b => eval x b <= eval x a
   end.
 
-Definition in_range (x : V -> Z) (v : V * (Z * Z)) : Prop := fst (snd v) <= x (fst v) <= snd (snd v).
+Definition in_range (x : V -> Z) (v : V * (Z * Z)) : Prop :=
+  fst (snd v) <= x (fst v) <= snd (snd v).
 
 Definition satisfies (M : model V) (x : V -> Z) : Prop :=
   Forall (in_range x) (variables M) /\ Forall (meets x) (rows M).
@@ -81,7 +84,8 @@ Definition model_value (M : model V) (x : V -> Z) : Q :=
 (** All that a formulation must do: each feasible solution has a point that is no worse. *)
 Definition relaxes {S} (M : model V) (P : problem S) : Prop :=
   aim M = direction P /\
-  forall s, allows P s -> exists x, satisfies M x /\ no_better (direction P) (worth P s) (model_value M x).
+  forall s, allows P s -> exists x, satisfies M x
+    /\ no_better (direction P) (worth P s) (model_value M x).
 
 Variable encode : V -> code.
 Hypothesis encode_injective : forall u v, encode u = encode v -> u = v.
@@ -94,7 +98,8 @@ Definition compare_names (u v : option V) : comparison :=
   | _, None => Gt
   | Some u, Some v =>
       let (a, a') := encode u in let (b, b') := encode v in
-      match compare_lists Nat.compare a b with Eq => compare_lists Z.compare a' b' | other => other end
+      match compare_lists Nat.compare a b with Eq => compare_lists Z.compare a' b' | other =>
+        other end
   end.
 
 Lemma compare_names_eq u v : compare_names u v = Eq -> u = v.
@@ -106,7 +111,8 @@ Proof.
   f_equal. apply encode_injective. congruence.
 Qed.
 
-Definition at_name (x : V -> Z) (name : option V) : Z := match name with Some v => x v | None => 1 end.
+Definition at_name (x : V -> Z) (name : option V) : Z :=
+  match name with Some v => x v | None => 1 end.
 Definition as_point (x : V -> Z) (name : option V) : Q := inject_Z (at_name x name).
 
 (** The terms of [factor * e], put before the [others]. *)
@@ -120,7 +126,8 @@ Fixpoint spread (factor : Q) (e : expression V) (others : list (option V * Q)) :
   end.
 
 Lemma weigh_spread x e : forall factor others,
-  (weigh (spread factor e others) (as_point x) == factor * inject_Z (eval x e) + weigh others (as_point x))%Q.
+  (weigh (spread factor e others) (as_point x)
+    == factor * inject_Z (eval x e) + weigh others (as_point x))%Q.
 Proof.
   induction e as [v|n|a IHa b IHb|n a IH|A items each IH]; intros factor others; cbn [spread eval].
   - reflexivity.
@@ -151,10 +158,12 @@ Definition normal_constraint (c : constraint V) : normal :=
 
 Definition normal_holds x (n : normal) : Prop := related (fst n) (weigh (snd n) (as_point x)) 0.
 
-Lemma normal_row_holds names r x : normal_holds x (normal_row names r) -> holds r (point_of names x).
+Lemma normal_row_holds names r x : normal_holds x (normal_row names r) ->
+  holds r (point_of names x).
 Proof.
   unfold normal_holds, normal_row, holds. cbn [fst snd].
-  destruct (compares r); cbn [related]; rewrite (weigh_tidy _ compare_names_eq), weigh_cons, weigh_rename;
+  destruct (compares r); cbn [related]; rewrite (weigh_tidy _ compare_names_eq), weigh_cons,
+    weigh_rename;
     change (as_point x None) with 1%Q; lra.
 Qed.
 
@@ -171,7 +180,8 @@ Fixpoint among (stated : list normal) (own : list (constraint V)) {struct own} :
   | _, [] => false
   | n :: later, c :: own =>
       let m := normal_constraint c in
-      among (if as_strong (fst m) (fst n) && same_terms compare_names (snd m) (snd n) then later else stated) own
+      among (if as_strong (fst m) (fst n) && same_terms compare_names (snd m) (snd n)
+        then later else stated) own
   end.
 
 Lemma among_sound x own : Forall (meets x) own ->
@@ -186,7 +196,8 @@ Qed.
 
 Definition all_constraints (M : model V) : list (constraint V) :=
   Const 1 [>=] Const 1 :: Const 1 [<=] Const 1
-  :: flat_map (fun v => [Var (fst v) [>=] Const (fst (snd v)); Var (fst v) [<=] Const (snd (snd v))]) (variables M)
+  :: flat_map (fun v =>
+     [Var (fst v) [>=] Const (fst (snd v)); Var (fst v) [<=] Const (snd (snd v))]) (variables M)
   ++ rows M.
 
 Definition names_of (M : model V) := of_list (None :: map (fun v => Some (fst v)) (variables M)).
@@ -196,7 +207,8 @@ Definition cost_terms (M : model V) := fold_right (fun c => spread (fst c) (snd 
 Definition is_about (M : model V) (P : program) : bool :=
   let names := names_of M in
   match aim M, goal P with Minimize, Minimize | Maximize, Maximize => true | _, _ => false end
-  && same_terms compare_names (tidy compare_names (cost_terms M)) (tidy compare_names (rename names (objective P)))
+  && same_terms compare_names (tidy compare_names (cost_terms M))
+    (tidy compare_names (rename names (objective P)))
   && among (map (normal_row names) (constraints P)) (all_constraints M).
 
 Lemma is_about_sound M P x : is_about M P = true -> satisfies M x ->
@@ -218,7 +230,8 @@ Qed.
 
 Definition concluded (C : certificate) : option claim :=
   if check_vipr C then
-    match concludes C with Infeasible => Some NoSolution | Range bound _ => option_map Bound bound end
+    match concludes C with Infeasible => Some NoSolution | Range bound _ =>
+      option_map Bound bound end
   else None.
 
 Lemma concluded_sound {S} (P : problem S) M C c :
@@ -229,22 +242,28 @@ Proof.
   destruct (concludes C) as [|[b|] a]; intros [= <-] s (x & Hx & Hworth)%Hpoint;
     destruct (is_about_sound _ _ x Habout Hx) as (Hgoal & Hfeasible & Hvalue).
   - exact (Hcorrect _ Hfeasible).
-  - pose proof (proj1 Hcorrect b eq_refl _ Hfeasible) as Hbound. cbn [milp direction worth] in Hbound.
+  - pose proof (proj1 Hcorrect b eq_refl _ Hfeasible) as Hbound.
+    cbn [milp direction worth] in Hbound.
     rewrite Hgoal, Haim in Hbound. destruct (direction P); cbn [no_better] in *; lra.
 Qed.
 
 Definition proves_by (M : model V) (C : certificate) : option claim :=
   if is_about M (about C) then concluded C else None.
 
-Lemma proves_by_sound {S} (P : problem S) M C c : relaxes M P -> proves_by M C = Some c -> is_true_of P c.
-Proof. unfold proves_by. intros H. destruct is_about eqn:E; [now apply concluded_sound with M | easy]. Qed.
+Lemma proves_by_sound {S} (P : problem S) M C c : relaxes M P -> proves_by M C = Some c ->
+  is_true_of P c.
+Proof.
+  unfold proves_by. intros H. destruct is_about eqn:E; [now apply concluded_sound with M | easy].
+Qed.
 End Model.
 
 (** Splits a goal about all rows, or all variables, into one for each kind. *)
-Lemma Forall_only_if {A} (P : A -> Prop) test l : (test = true -> Forall P l) -> Forall P (only_if test l).
+Lemma Forall_only_if {A} (P : A -> Prop) test l : (test = true -> Forall P l) ->
+  Forall P (only_if test l).
 Proof. destruct test; cbn; auto. Qed.
 
-Lemma Forall_each {A B} (P : B -> Prop) (f : A -> B) l : (forall x, In x l -> P (f x)) -> Forall P (map f l).
+Lemma Forall_each {A B} (P : B -> Prop) (f : A -> B) l : (forall x, In x l -> P (f x)) ->
+  Forall P (map f l).
 Proof. intros H. now apply Forall_map, Forall_forall. Qed.
 
 Lemma Forall_for {A B} (P : B -> Prop) (f : A -> list B) l :

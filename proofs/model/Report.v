@@ -8,7 +8,8 @@ Definition report_of (objective : option Q) (shown : option claim) : report := {
 
 (** The check of solutions is the spec: it accepts just the feasible ones, at their worth. *)
 Definition evaluates {S} (P : problem S) (evaluate : S -> option Q) : Prop :=
-  forall s, match evaluate s with Some v => allows P s /\ (worth P s == v)%Q | None => ~ allows P s end.
+  forall s, match evaluate s with Some v => allows P s /\ (worth P s == v)%Q | None =>
+    ~ allows P s end.
 
 Lemma report_of_truthful {S} (P : problem S) evaluate s shown :
   evaluates P evaluate -> (forall c, shown = Some c -> is_true_of P c) ->

@@ -39,7 +39,8 @@ Definition feeds (relays : list relay) : Z :=
 
 Definition sends (relays : list relay) (r : nat) : Z :=
   total relays (fun x => if (reflector x =? r)%nat then served x else 0)
-  + total relays (fun x => match parent x with Some p => if (p =? r)%nat then 1 else 0 | None => 0 end).
+  + total relays (fun x =>
+      match parent x with Some p => if (p =? r)%nat then 1 else 0 | None => 0 end).
 
 Record feasible (I : instance) (s : solution) : Prop := {
   within_channels : Z.of_nat (length s) <= channels I;

@@ -34,7 +34,8 @@ Definition utility (v r c : nat) : Q :=
   if v <? forwarders then 0%Q else nth c (nth r (nth (v - forwarders) (edge_servers I) []) []) 0%Q.
 
 Definition has_link (a b : nat) : Prop :=
-  (is_source a /\ is_reflector b \/ is_reflector a /\ a <> b /\ (is_reflector b \/ is_edge_server b))
+  (is_source a /\ is_reflector b
+   \/ is_reflector a /\ a <> b /\ (is_reflector b \/ is_edge_server b))
   /\ match links I with Some listed => In (a, b) listed | None => True end.
 
 (** A source reaches a node along the links in use. *)
@@ -50,7 +51,8 @@ Record well_delivered (t : stream) : Prop := {
 
 (** Each link costs its sender the bitrate of the stream. *)
 Definition load (s : solution) (v : nat) : Q :=
-  sum s (fun t => sum (carried_by t) (fun l => if fst l =? v then bitrate (representation t) else 0%Q)).
+  sum s (fun t =>
+    sum (carried_by t) (fun l => if fst l =? v then bitrate (representation t) else 0%Q)).
 
 Record feasible (s : solution) : Prop := {
   streams_distinct : NoDup (map (fun t => (representation t, channel t)) s);
@@ -60,5 +62,6 @@ Record feasible (s : solution) : Prop := {
 Definition score (s : solution) : Q :=
   sum s (fun t => sum (carried_by t) (fun l => utility (snd l) (representation t) (channel t))).
 
-Definition maus : problem solution := {| direction := Maximize; allows := feasible; worth := score |}.
+Definition maus : problem solution :=
+  {| direction := Maximize; allows := feasible; worth := score |}.
 End Instance.

@@ -18,14 +18,16 @@ Record certificate := {
 Definition no_better_row (direction : sense) : relation :=
   match direction with Minimize => AtLeast | Maximize => AtMost end.
 
-Lemma no_better_related direction v b : related (no_better_row direction) v b <-> no_better direction v b.
+Lemma no_better_related direction v b : related (no_better_row direction) v b <->
+  no_better direction v b.
 Proof. now destruct direction. Qed.
 
 (** The row that must hold at all feasible points, if the conclusion needs one. *)
 Definition target (P : program) (c : conclusion) : option row :=
   match c with
   | Infeasible => Some {| left_side := []; compares := AtLeast; right_side := 1 |}
-  | Range (Some b) _ => Some {| left_side := objective P; compares := no_better_row (goal P); right_side := b |}
+  | Range (Some b) _ =>
+    Some {| left_side := objective P; compares := no_better_row (goal P); right_side := b |}
   | Range None _ => None
   end.
 
@@ -66,7 +68,8 @@ Lemma improving_sound P c best better wanted x :
 Proof.
   intros Hbest. destruct c as [|[b|] a], best as [v|]; try easy. cbn [improving target].
   destruct relates eqn:Hv; intros [= <-] [= <-] Hx. apply relates_spec in Hv.
-  destruct (Hbest v eq_refl) as (y & Hy & Hvalue). unfold holds. cbn [left_side compares right_side].
+  destruct (Hbest v eq_refl) as (y & Hy & Hvalue). unfold holds.
+  cbn [left_side compares right_side].
   destruct is_integral eqn:E; [|destruct (goal P); cbn [related no_better_row mirror] in *; lra].
   destruct (is_integral_sound _ _ x E Hx) as [m Hm], (is_integral_sound _ _ y E Hy) as [n Hn].
   assert (Hgap : forall i j, inject_Z i < inject_Z j -> inject_Z i + 1 <= inject_Z j).
@@ -88,7 +91,8 @@ Fixpoint replay (S : setting) (wanted : option row) (next : nat -> step)
       match justify S facts index (derived this) (because this) with
       | Some assumptions =>
           replay S wanted next remaining (index + 1)
-            (fold_left drop (expired this) (put facts index {| stated := derived this; open := assumptions |}))
+            (fold_left drop (expired this)
+              (put facts index {| stated := derived this; open := assumptions |}))
             (established || Indices.is_empty assumptions && reaches wanted (derived this))
       | None => false
       end
@@ -101,15 +105,18 @@ Lemma replay_sound P x row_numbered S wanted next :
   (forall i, (index <= i)%nat -> row_numbered i = derived (next i)) ->
   replay S (Some wanted) next remaining index facts false = false.
 Proof.
-  intros Hx Hfails Hmarked Hcutoff. induction remaining as [|n IH]; intros index facts Hfacts Hrows; [easy|].
-  cbn [replay reaches orb]. rewrite <- Hrows by lia. destruct justify as [assumptions|] eqn:E; [|easy].
+  intros Hx Hfails Hmarked Hcutoff.
+  induction remaining as [|n IH]; intros index facts Hfacts Hrows; [easy|].
+  cbn [replay reaches orb]. rewrite <- Hrows by lia.
+  destruct justify as [assumptions|] eqn:E; [|easy].
   pose proof (justify_sound P x row_numbered Hx _ _ _ _ _ Hmarked Hcutoff Hfacts E) as Hrow.
   destruct andb eqn:Hdone.
   - apply andb_prop in Hdone as [Hempty%Indices.is_empty_spec Himplies]. destruct Hfails.
     apply (implies_sound _ _ _ Himplies), Hrow. now intros a ?%Hempty.
   - apply IH; [|intros; apply Hrows; lia].
     induction (expired (next index)) as [|e rest IHrest] using rev_ind; intros i f.
-    + cbn [fold_left]. rewrite get_put. destruct (Nat.eqb_spec index i) as [<-|]; [now intros [= <-] | auto].
+    + cbn [fold_left]. rewrite get_put.
+      destruct (Nat.eqb_spec index i) as [<-|]; [now intros [= <-] | auto].
     + rewrite fold_left_app. intros H%get_drop. auto.
 Qed.
 
@@ -142,12 +149,14 @@ Proof.
     [now apply relates_spec|].
   assert (Hfails : ~ holds wanted x) by (intros H%relates_spec; congruence).
   destruct existsb eqn:Hgiven.
-  { apply existsb_exists in Hgiven as (r & Hr & Himplies). apply (implies_sound _ _ _ Himplies), Hx, Hr. }
+  { apply existsb_exists in Hgiven as (r & Hr & Himplies).
+    apply (implies_sound _ _ _ Himplies), Hx, Hr. }
   set (row_numbered i := nth i (constraints P) (derived (step_numbered C i))).
   rewrite (replay_sound P x row_numbered) in Hreplay; try easy.
   - intros r Hr. apply (improving_sound P (concludes C) best r wanted); auto.
     intros v ->. eauto using best_of_sound.
-  - intros i f. rewrite get_of_list, nth_error_map. destruct nth_error as [r|] eqn:Hr; intros [= <-].
+  - intros i f. rewrite get_of_list, nth_error_map.
+    destruct nth_error as [r|] eqn:Hr; intros [= <-].
     split; [symmetry; now apply nth_error_nth | intros _; eapply Hx, nth_error_In, Hr].
   - intros i Hi. now apply nth_overflow.
 Qed.

@@ -29,17 +29,20 @@ Lemma implies_sound a b x : implies a b = true -> holds a x -> holds b x.
 Proof.
   unfold implies, is_absurd, holds. rewrite orb_true_iff, !andb_true_iff.
   intros [[Hempty Hfalse] | [[Hstrong Hright%relates_spec] Hleft%(same_side_dot _ _ x)]] Ha.
-  - destruct (left_side a); [|easy]. apply relates_spec in Ha. cbn [dot sum] in Ha. now rewrite Ha in Hfalse.
+  - destruct (left_side a); [|easy]. apply relates_spec in Ha. cbn [dot sum] in Ha.
+    now rewrite Ha in Hfalse.
   - destruct (compares a), (compares b); cbn [related] in *; (discriminate || lra).
 Qed.
 
 (** The integer variables, for look-up. *)
-Definition integer_table (P : program) : table unit := of_pairs (map (fun v => (v, tt)) (integers P)).
+Definition integer_table (P : program) : table unit :=
+  of_pairs (map (fun v => (v, tt)) (integers P)).
 
 Definition is_integral (marked : table unit) (t : terms) : bool :=
   forallb (fun term => if get marked (fst term) then is_whole (snd term) else false) t.
 
-Lemma is_integral_sound P t x : is_integral (integer_table P) t = true -> feasible P x -> whole (dot t x).
+Lemma is_integral_sound P t x : is_integral (integer_table P) t = true -> feasible P x ->
+  whole (dot t x).
 Proof.
   intros H [Hwhole _]. induction t as [|[v q] t IH]; [now exists 0%Z|].
   apply andb_prop in H as [Hterm [n Hn]%IH]. cbn [fst snd] in Hterm. unfold integer_table in Hterm.
@@ -53,10 +56,12 @@ Definition value_of (P : program) (listed : terms) : option Q :=
   let values := of_pairs listed in
   let at_point t := quick_sum t (fun term => snd term * get_or 0 values (fst term)) in
   if forallb (fun v => is_whole (get_or 0 values v)) (integers P)
-     && forallb (fun r => relates (compares r) (at_point (left_side r)) (right_side r)) (constraints P)
+     && forallb (fun r => relates (compares r) (at_point (left_side r)) (right_side r))
+       (constraints P)
   then Some (at_point (objective P)) else None.
 
-Definition is_attained (P : program) (v : Q) : Prop := exists x, feasible P x /\ dot (objective P) x == v.
+Definition is_attained (P : program) (v : Q) : Prop :=
+  exists x, feasible P x /\ dot (objective P) x == v.
 
 Lemma value_of_sound P listed v : value_of P listed = Some v -> is_attained P v.
 Proof.

@@ -52,9 +52,11 @@ Fixpoint gather (facts : table fact) (multipliers : terms) (c : combination) : o
   end.
 
 Definition combine_rows (facts : table fact) (multipliers : terms) : option fact :=
-  match gather facts multipliers {| parts := []; way := Equal; amount := 0; needs := Indices.empty |} with
+  match gather facts multipliers
+    {| parts := []; way := Equal; amount := 0; needs := Indices.empty |} with
   | Some c => Some {| open := needs c; stated :=
-      {| left_side := merge_all Nat.compare (parts c); compares := way c; right_side := amount c |} |}
+      {| left_side := merge_all Nat.compare (parts c); compares := way c;
+         right_side := amount c |} |}
   | None => None
   end.
 
@@ -90,16 +92,19 @@ Definition justify (S : setting) (facts : table fact) (index : nat) (r : row) (w
   | Rnd multipliers =>
       match combine_rows facts multipliers with
       | Some f =>
-          if is_integral (marked S) (left_side (stated f)) && implies (rounded (compares r) (stated f)) r
+          if is_integral (marked S) (left_side (stated f))
+            && implies (rounded (compares r) (stated f)) r
           then Some (open f) else None
       | None => None
       end
   | Uns i a j b =>
       match get facts i, get facts a, get facts j, get facts b with
       | Some fi, Some fa, Some fj, Some fb =>
-          if (is_split (marked S) (stated fa) (stated fb) || is_split (marked S) (stated fb) (stated fa))
+          if (is_split (marked S) (stated fa) (stated fb)
+            || is_split (marked S) (stated fb) (stated fa))
              && implies (stated fi) r && implies (stated fj) r
-          then Some (Indices.union (Indices.remove a (open fi)) (Indices.remove b (open fj))) else None
+          then Some (Indices.union (Indices.remove a (open fi)) (Indices.remove b (open fj)))
+          else None
       | _, _, _, _ => None
       end
   | Sol =>
@@ -129,10 +134,12 @@ Definition combination_holds (c : combination) : Prop :=
 Lemma gather_sound facts multipliers c result : all_sound facts ->
   gather facts multipliers c = Some result -> combination_holds c -> combination_holds result.
 Proof.
-  intros Hfacts. revert c. induction multipliers as [|[i m] rest IH]; intros c; cbn [gather]; [now intros [= <-]|].
+  intros Hfacts. revert c.
+  induction multipliers as [|[i m] rest IH]; intros c; cbn [gather]; [now intros [= <-]|].
   destruct (get facts i) as [[r assumptions]|] eqn:Hget; [|easy]. apply Hfacts in Hget as [_ Hr].
   destruct joined as [w|] eqn:Hjoin; [|easy]. intros Hrest Hc. apply (IH _ Hrest).
-  intros [Hrow%Hr Hsum%Hc]%granted_union. unfold holds in Hrow. cbn [stated parts way amount sum] in *.
+  intros [Hrow%Hr Hsum%Hc]%granted_union. unfold holds in Hrow.
+  cbn [stated parts way amount sum] in *.
   change dot with (@weigh nat) in Hrow.
   assert (Hscaled : related (scaled m (compares r)) (m * weigh (left_side r) x) (m * right_side r)).
   { unfold scaled. pose proof (at_most_spec 0 m) as Hsign.
@@ -152,14 +159,16 @@ Proof.
   unfold terms in *. destruct (way c); cbn [related] in *; lra.
 Qed.
 
-Lemma rounded_sound wanted r : whole (dot (left_side r) x) -> holds r x -> holds (rounded wanted r) x.
+Lemma rounded_sound wanted r : whole (dot (left_side r) x) -> holds r x ->
+  holds (rounded wanted r) x.
 Proof.
   unfold holds, rounded. cbn [left_side compares right_side]. intros [n Hn] H.
   destruct (compares r), wanted; cbn [related] in *; try assumption;
     rewrite Hn, <- Zle_Qle; (apply floor_greatest || apply ceiling_least); lra.
 Qed.
 
-Lemma is_split_sound low high : is_split (integer_table P) low high = true -> holds low x \/ holds high x.
+Lemma is_split_sound low high : is_split (integer_table P) low high = true -> holds low x
+  \/ holds high x.
 Proof.
   unfold is_split, holds. destruct (compares low), (compares high); try easy.
   rewrite !andb_true_iff. intros [[[Hsame Hintegral] [n Hn]%is_whole_spec] Hnext%equal_spec].
@@ -186,10 +195,12 @@ Proof.
     assert (Hsides : granted (Indices.remove a (open fi)) /\ granted (Indices.remove b (open fj)))
       by (apply granted_union; now injection E as <-).
     apply andb_prop in Htest as [[Hsplit Hfirst]%andb_prop Hsecond].
-    assert (Hshed : forall c open, holds (row_numbered c) x -> granted (Indices.remove c open) -> granted open).
+    assert (Hshed : forall c open, holds (row_numbered c) x -> granted (Indices.remove c open) ->
+      granted open).
     { intros c open Hc Hrest d Hd. destruct (Nat.eq_dec d c) as [->|]; [assumption|].
       now apply Hrest, Indices.remove_spec. }
-    apply Hfacts in Hi as [_ Hi], Hj as [_ Hj], Ha as [Ha _], Hb as [Hb _]. rewrite Ha, Hb in Hsplit.
+    apply Hfacts in Hi as [_ Hi], Hj as [_ Hj], Ha as [Ha _], Hb as [Hb _].
+    rewrite Ha, Hb in Hsplit.
     destruct Hsides. apply orb_prop in Hsplit as [[|]%is_split_sound | [|]%is_split_sound];
       eauto using implies_sound.
   - destruct (cutoff S); [|easy]. destruct implies eqn:Himplies; [|easy]. eauto using implies_sound.
