@@ -1,0 +1,148 @@
+//! Seeded changes to valid certificates. None may prove more than is true, and each that the Rust
+//! checker still accepts must prove the same here.
+
+use cdnopt_corpus::named;
+use cdnopt_models::json::Node;
+use cdnopt_models::{Problem, Rational};
+use cdnopt_solvers::{Method, ProofKind, methods};
+use cdnopt_verify::{Proven, certificate};
+use serde_json::{Value, json};
+
+use crate::program::{Checker, Dice, exact, solve};
+
+const FORGERIES: usize = 400;
+
+fn changed(number: &Rational, dice: &mut Dice) -> Rational {
+    let factor = dice.pick(&[(-1, 1), (0, 1), (1, 2), (2, 1), (1, 1), (1, 1)]);
+    let shift = if *factor == (1, 1) { *dice.pick(&[-1, 1]) } else { 0 };
+    number * Rational::new(factor.0, factor.1) + Rational::from(shift)
+}
+
+/// Changes a number, a sense or a rule, mostly after the program, or drops the last row.
+fn forge_vipr(text: &str, dice: &mut Dice) -> String {
+    let mut words: Vec<String> = text.split_whitespace().map(Into::into).collect();
+    let position = |keyword| words.iter().position(|word| word == keyword).unwrap_or(0);
+    let (start, count) = (position(*dice.pick(&["OBJ", "RTP", "DER", "DER"])), position("DER") + 1);
+    if let (0, Ok(rows @ 2..)) = (dice.below(20), words[count].parse::<usize>()) {
+        words[count] = (rows - 1).to_string();
+        let ends: Vec<usize> = (0..words.len()).filter(|&at| words[at] == "}").collect();
+        return words[..ends[ends.len().saturating_sub(2)] + 2].join(" ");
+    }
+    loop {
+        let at = start + dice.below(words.len() - start);
+        words[at] = match (words[at].as_str(), words[at].parse::<Rational>()) {
+            (_, Ok(number)) => changed(&number, dice).to_string(),
+            ("L" | "E" | "G", _) => dice.pick(&["L", "E", "G"]).to_string(),
+            ("lin" | "rnd" | "asm" | "sol", _) => dice.pick(&["lin", "rnd", "sol"]).to_string(),
+            ("min" | "max", _) => dice.pick(&["min", "max"]).to_string(),
+            _ => continue,
+        };
+        return words.join(" ");
+    }
+}
+
+fn forge_json(value: &mut Value, dice: &mut Dice) {
+    match value {
+        Value::Object(fields) if !fields.is_empty() => {
+            let chosen = dice.below(fields.len());
+            forge_json(fields.values_mut().nth(chosen).expect("it is in range"), dice);
+        }
+        Value::Array(items) if !items.is_empty() => {
+            match (dice.below(8), dice.below(items.len())) {
+                (0, chosen) => drop(items.remove(chosen)),
+                (_, chosen) => forge_json(&mut items[chosen], dice),
+            }
+        }
+        Value::String(text) if text.starts_with("VER") => *text = forge_vipr(text, dice),
+        _ => {
+            if let Ok(number) = serde_json::from_value(value.clone()) {
+                *value = json!(changed(&number, dice));
+            }
+        }
+    }
+}
+
+/// A forged certificate, and what the Rust checker says that it proves. A forger states whatever
+/// the argument yields, and else a bound `beyond` the optimum.
+fn forge<P: Problem>(
+    (method, instance): (&Method<P>, &P),
+    honest: &str,
+    beyond: &Rational,
+    dice: &mut Dice,
+) -> (String, Option<Proven>) {
+    let Ok(mut envelope) = serde_json::from_str::<Value>(honest) else {
+        let forged = forge_vipr(honest, dice);
+        let proven = certificate::check_vipr(instance, forged.as_bytes()).ok();
+        return (forged, proven);
+    };
+    let proven = if let Some(argument) = envelope.get_mut("argument") {
+        forge_json(argument, dice);
+        let text = argument.to_string();
+        (method.argument_check())(instance, Node::parse(&text).expect("it is JSON")).ok()
+    } else {
+        forge_json(&mut envelope["vipr"], dice);
+        let text = envelope["vipr"].as_str().expect("it is text");
+        certificate::check_vipr(instance, text.as_bytes()).ok()
+    };
+    envelope["proves"] = json!(proven.clone().unwrap_or(Proven::Bound(beyond.clone())));
+    (envelope.to_string(), proven)
+}
+
+/// The certificate with its bound replaced wherever it is written after the program.
+fn overstated(proof: &str, bound: &Rational, beyond: &Rational) -> String {
+    let (program, rest) = proof.split_at(proof.find("RTP").unwrap_or(0));
+    program.to_owned()
+        + &rest
+            .replace(&format!(" {bound} OBJ"), &format!(" {beyond} OBJ"))
+            .replace(&format!("range {bound} {bound}"), &format!("range {beyond} {beyond}"))
+}
+
+fn attack<P: Problem>(method: &Method<P>, names: [&str; 2]) {
+    let Some(checker) = Checker::find() else { return };
+    let read = |name| named::find(name).expect("it is named").instance::<P>().expect("it is valid");
+    let (instances, mut dice, mut accepted) = (names.map(read), Dice::new(0), 0);
+    for kind in [ProofKind::Vipr, ProofKind::Json] {
+        let both = instances.each_ref().map(|instance| solve(method, instance, kind));
+        for round in 0..2 * FORGERIES {
+            // One in five is handed in for the other instance, and one in three overstates.
+            let (own, target) = (round % 2, (round + usize::from(round % 5 == 0)) % 2);
+            let solved = &both[target];
+            let beyond = &solved.optimum + Rational::from(P::SENSE.sign());
+            let start = match round % 3 {
+                0 => overstated(&both[own].proof, &both[own].optimum, &beyond),
+                _ => both[own].proof.clone(),
+            };
+            let (forged, expected) =
+                forge((method, &instances[target]), &start, &beyond, &mut dice);
+            let ran = checker.check(&solved.instance, &solved.solution, &forged);
+            let proven = (ran.code == 0).then(|| {
+                exact(&ran.json()["proven_bound_exact"]).map_or(Proven::Infeasible, Proven::Bound)
+            });
+            let is_false = |proven: &Proven| proven.excludes(&solved.optimum, P::SENSE);
+            assert!(!proven.as_ref().is_some_and(is_false), "{} accepts\n{forged}", names[target]);
+            assert!(expected.is_none() || proven == expected, "{ran:?} for\n{forged}");
+            accepted += usize::from(proven.is_some());
+        }
+    }
+    assert!((FORGERIES / 10..3 * FORGERIES).contains(&accepted), "{accepted} were accepted");
+}
+
+#[test]
+fn no_forgery_proves_too_much_of_kpuflp() {
+    attack(&methods::boxes::KPUFLP, ["kpuflp/random-2", "kpuflp/random-4"]);
+}
+
+#[test]
+fn no_forgery_proves_too_much_of_rainbow() {
+    attack(&methods::boxes::RAINBOW, ["rainbow/cycle7", "rainbow/tree"]);
+}
+
+#[test]
+fn no_forgery_proves_too_much_of_bundle() {
+    attack(&methods::bundle::METHOD, ["bundle/small-4", "bundle/small-5"]);
+}
+
+#[test]
+fn no_forgery_proves_too_much_of_maus() {
+    attack(&methods::maus::METHOD, ["maus/random-2", "maus/random-3"]);
+}

@@ -1,0 +1,16 @@
+//! `cdnopt-verified`, held against the Rust checker from outside.
+//!
+//! The theorems say that it never accepts too much. These tests say that it accepts enough, that
+//! its specs are the problems of the manual, and that its unproved driver reads files rightly.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod forgeries;
+mod manual;
+mod optima;
+mod planted;
+mod program;
+mod reading;
+mod specs;
+mod vipr;
