@@ -1,7 +1,8 @@
 //! The file readers, generators and named instances of cdnopt.
 //!
 //! Every file enters through [`intake::Input`], which unpacks and decodes it. [`Format::detect`]
-//! recognises it by content, and [`topology`], [`cnf`] or [`facility`] reads it.
+//! recognises it by content, and [`topology`], [`cnf`], [`facility`], [`positions`] or
+//! [`popularity`] reads it.
 
 mod format;
 mod scan;
@@ -12,6 +13,8 @@ pub mod facility;
 pub mod generators;
 pub mod intake;
 pub mod named;
+pub mod popularity;
+pub mod positions;
 pub mod topology;
 
 pub use format::Format;

@@ -23,6 +23,36 @@ pub(crate) fn starts_with(text: &str, prefix: &str) -> bool {
     text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
 }
 
+/// Whether `word` is one of `keywords`, in any letter case.
+pub(crate) fn is_any(word: &str, keywords: &[&str]) -> bool {
+    keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
+}
+
+/// The lines that are neither blank nor comments after `#`.
+pub(crate) fn statements(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    lines(text).filter(|(_, line)| !line.starts_with('#'))
+}
+
+/// The words of a line, if there are just `N`.
+pub(crate) fn exactly<const N: usize>(line: &str) -> Option<[&str; N]> {
+    line.split_whitespace().take(N + 1).collect::<Vec<_>>().try_into().ok()
+}
+
+/// The values of a line of just `N` whole numbers.
+pub(crate) fn wholes<const N: usize>(line: &str) -> Option<[i64; N]> {
+    exactly::<N>(line)?.into_iter().map(whole).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
+/// The error for a line that is not what the format has at this place.
+pub(crate) fn expected(wanted: &str, found: Option<(usize, &str)>) -> InputError {
+    match found {
+        Some((line, text)) => {
+            InputError::on_line(line, format!("expected {wanted}, found {}", quote(text)))
+        }
+        None => InputError::new(format!("the file ends before {wanted}; it is cut short")),
+    }
+}
+
 /// A whole number, however it is written: `3`, `3.0` or `3e0`.
 pub(crate) fn whole(word: &str) -> Option<i64> {
     word.parse().ok().or_else(|| word.parse::<Rational>().ok()?.to_integer())

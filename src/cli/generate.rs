@@ -1,11 +1,9 @@
-use std::path::PathBuf;
-
-use cdnopt_corpus::topology::Topology;
+use cdnopt_corpus::generators::Basis;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, InputError};
 
 use super::flags::{self, Generators, ParameterFlags};
-use super::load::FormatFlag;
+use super::load::{self, BasisFlags, FormatFlag};
 use super::{Ending, output};
 use crate::Error;
 use crate::registry::{self, Builtin, Task};
@@ -19,9 +17,8 @@ pub(super) struct Args {
     /// The problem
     #[arg(value_parser = flags::problem())]
     problem: String,
-    /// The network to build on; by default a generated one
-    #[arg(long, value_name = "FILE")]
-    topology: Option<PathBuf>,
+    #[command(flatten)]
+    basis: BasisFlags,
     #[command(flatten)]
     format: FormatFlag,
     /// The same seed gives the same instance
@@ -32,16 +29,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Ending, Error> {
-    let topology = args.format.connected_topology(args.topology.as_deref())?;
-    let task =
-        Generate { settings: &args.parameters.0, topology: topology.as_ref(), seed: args.seed };
+    let files = args.basis.files(args.format);
+    load::require_one_stdin(files.paths())?;
+    let basis = &load::basis(&files)?;
+    let task = Generate { settings: &args.parameters.0, basis, seed: args.seed };
     output::print(&registry::dispatch(&args.problem, task)??).map(|()| Ending::Done)
 }
 
 /// Makes the text of an instance.
 pub(super) struct Generate<'a> {
     pub(super) settings: &'a Settings,
-    pub(super) topology: Option<&'a Topology>,
+    pub(super) basis: &'a Basis,
     pub(super) seed: u64,
 }
 
@@ -49,7 +47,7 @@ impl Task for Generate<'_> {
     type Output = Result<String, InputError>;
 
     fn run<P: Builtin>(self) -> Self::Output {
-        Ok(Document::new(P::KIT.generator.generate(self.settings, self.topology, self.seed)?)
+        Ok(Document::new(P::KIT.generator.generate_on(self.settings, self.basis, self.seed)?)
             .to_json())
     }
 }

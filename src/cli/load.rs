@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use cdnopt_corpus::facility::Fill;
+use cdnopt_corpus::generators::{Basis, BasisFiles};
 use cdnopt_corpus::intake::Input;
 use cdnopt_corpus::topology::Topology;
 use cdnopt_corpus::{Format, facility, named};
@@ -44,11 +46,52 @@ impl FormatFlag {
         self,
         path: Option<&Path>,
     ) -> Result<Option<Topology>, InputError> {
-        let Some(path) = path else { return Ok(None) };
-        let topology = Topology::read(&input(path)?, self.input_format)?.largest_component();
-        output::warn(topology.warnings());
-        Ok(Some(topology))
+        let mut files = BasisFiles::default();
+        (files.topology, files.topology_format) = (path.map(Path::to_owned), self.input_format);
+        Ok(basis(&files)?.topology)
     }
+}
+
+/// The flag that completes a table of distances.
+#[derive(clap::Args, Clone)]
+pub(super) struct FillFlag {
+    /// What replaces the missing cells of a table of distances: `shortest-paths`, or a number
+    #[arg(long, value_name = "HOW")]
+    pub(super) fill: Option<Fill>,
+}
+
+/// The real data that a generator builds on.
+#[derive(clap::Args)]
+pub(super) struct BasisFlags {
+    /// The network to build on; by default a generated one
+    #[arg(long, value_name = "FILE", requires = "problem")]
+    topology: Option<PathBuf>,
+    /// Latitudes and longitudes of the boxes [kpuflp, rainbow]
+    #[arg(long, value_name = "FILE", requires = "problem")]
+    sites: Option<PathBuf>,
+    /// Latitudes and longitudes of the clients; by default those of the sites [kpuflp]
+    #[arg(long, value_name = "FILE", requires = "problem")]
+    users: Option<PathBuf>,
+    /// A log of requests, or a table of counts [cr-ss-sp, bucket]
+    #[arg(long, value_name = "FILE", requires = "problem")]
+    popularity: Option<PathBuf>,
+}
+
+impl BasisFlags {
+    pub(super) fn files(&self, format: FormatFlag) -> BasisFiles {
+        let mut files = BasisFiles::default();
+        (files.topology, files.topology_format) = (self.topology.clone(), format.input_format);
+        (files.sites, files.users) = (self.sites.clone(), self.users.clone());
+        files.popularity = self.popularity.clone();
+        files
+    }
+}
+
+/// Reads what a generator builds on, and prints the warnings.
+pub(super) fn basis(files: &BasisFiles) -> Result<Basis, InputError> {
+    let (basis, warnings) = files.load()?;
+    output::warn(&warnings);
+    Ok(basis)
 }
 
 /// The instance that a command works on.
@@ -59,23 +102,29 @@ pub(super) struct InstanceArg {
     pub(super) path: PathBuf,
     #[command(flatten)]
     pub(super) format: FormatFlag,
-    /// The number of labels, for a CSV distance matrix
+    /// The number of labels, for a table of distances
     #[arg(long)]
     pub(super) k: Option<usize>,
+    #[command(flatten)]
+    fill: FillFlag,
 }
 
 impl InstanceArg {
     pub(super) fn load(&self) -> Result<InstanceFile, InputError> {
-        InstanceFile::read(&instance_input(&self.path)?, self.format.input_format, self.k)
+        let input = instance_input(&self.path)?;
+        InstanceFile::read_filled(&input, self.format.input_format, self.k, self.fill.fill.as_ref())
     }
 }
 
 /// A file or, if there is none of that name, a named instance.
 pub(super) fn instance_input(path: &Path) -> Result<Input, InputError> {
-    match path.to_str().and_then(named::find).filter(|_| !path.exists()) {
-        Some(known) => Input::from_bytes(known.name, known.text.into()),
-        None => input(path),
-    }
+    named_input(path).unwrap_or_else(|| input(path))
+}
+
+/// The named instance, unless a file has its name.
+pub(super) fn named_input(path: &Path) -> Option<Result<Input, InputError>> {
+    let known = path.to_str().and_then(named::find).filter(|_| !path.exists())?;
+    Some(Input::from_bytes(known.name, known.text.into()))
 }
 
 /// Work on an instance of whichever problem its file names.
@@ -99,6 +148,15 @@ impl InstanceFile {
         format: Option<Format>,
         k: Option<usize>,
     ) -> Result<Self, InputError> {
+        Self::read_filled(input, format, k, None)
+    }
+
+    pub(super) fn read_filled(
+        input: &Input,
+        format: Option<Format>,
+        k: Option<usize>,
+        fill: Option<&Fill>,
+    ) -> Result<Self, InputError> {
         let name = input.name().to_owned();
         let text = match format.map_or_else(|| Format::detect(input), Ok)? {
             Format::Json if k.is_some() => {
@@ -108,9 +166,12 @@ impl InstanceFile {
                 )
                 .in_file(name));
             }
+            Format::Json if fill.is_some() => {
+                return Err(InputError::at("--fill", "is for tables of distances").in_file(name));
+            }
             Format::Json => input.text().to_owned(),
             other => {
-                let (instance, warnings) = facility::read_with_warnings(input, other, k)?;
+                let (instance, warnings) = facility::read_with_warnings(input, other, k, fill)?;
                 output::warn(&warnings);
                 Document::new(instance).to_json()
             }

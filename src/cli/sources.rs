@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cdnopt_corpus::topology::Topology;
+use cdnopt_corpus::generators::Basis;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, InputError};
 use cdnopt_study::audit::digest;
@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 
 use super::flags::{self, Generators, ParameterFlags};
 use super::generate::Generate;
-use super::load::{self, FormatFlag, InstanceFile, OnInstance};
+use super::load::{self, BasisFlags, FillFlag, FormatFlag, InstanceFile, OnInstance};
 use crate::Error;
 use crate::registry::{self, Builtin};
 
@@ -31,11 +31,12 @@ pub(super) struct SourceFlags {
     /// The seed of the heuristics. Generated instance number i, and its heuristics, get this plus i
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// The network to generate on; by default a generated one
-    #[arg(long, value_name = "FILE", requires = "problem")]
-    topology: Option<PathBuf>,
+    #[command(flatten)]
+    basis: BasisFlags,
     #[command(flatten)]
     format: FormatFlag,
+    #[command(flatten)]
+    fill: FillFlag,
     #[command(flatten)]
     parameters: ParameterFlags<Generators>,
 }
@@ -44,7 +45,7 @@ struct Generated {
     problem: String,
     count: usize,
     settings: Settings,
-    topology: Option<Topology>,
+    basis: Basis,
 }
 
 /// The files first, and then the generated instances.
@@ -67,15 +68,20 @@ impl OnInstance for Validate {
 impl SourceFlags {
     /// Reads and validates every file, so that a bad one stops the audit before it starts.
     pub(super) fn load(&self) -> Result<Sources, Error> {
-        load::require_one_stdin(self.paths.iter().chain(&self.topology))?;
+        let (basis, fill) = (self.basis.files(self.format), self.fill.fill.as_ref());
+        load::require_one_stdin(self.paths.iter().chain(basis.paths()))?;
+        if fill.is_some() && self.paths.is_empty() {
+            return Err(Error::usage("--fill is for tables of distances, and none is given"));
+        }
         let settings = &self.parameters.0;
-        let generates = self.paths.is_empty() || self.count.is_some() || self.topology.is_some();
+        let generates =
+            self.paths.is_empty() || self.count.is_some() || basis.paths().next().is_some();
         let generated = match self.problem.clone().filter(|_| generates) {
             Some(problem) => Some(Generated {
                 problem,
                 count: self.count.unwrap_or(DEFAULT_COUNT) as usize,
                 settings: settings.clone(),
-                topology: self.format.connected_topology(self.topology.as_deref())?,
+                basis: load::basis(&basis)?,
             }),
             None => None,
         };
@@ -89,12 +95,12 @@ impl SourceFlags {
             }
             k = settings.optional("k").map(|_| settings.count("k", 1..=usize::MAX)).transpose()?;
         }
-        let format = self.format.input_format.filter(|_| self.topology.is_none());
+        let format = self.format.input_format.filter(|_| basis.topology.is_none());
         let mut files = Vec::new();
         for path in
             self.paths.iter().map(|path| expand(path)).collect::<Result<Vec<_>, _>>()?.concat()
         {
-            let file = InstanceFile::read(&load::instance_input(&path)?, format, k)?;
+            let file = InstanceFile::read_filled(&load::instance_input(&path)?, format, k, fill)?;
             file.dispatch(Validate)?;
             if let Some(problem) = self.problem.as_ref().filter(|problem| **problem != file.problem)
             {
@@ -122,7 +128,8 @@ fn expand(path: &Path) -> Result<Vec<PathBuf>, InputError> {
     let mut paths: Vec<PathBuf> = entries.map_err(|error| failed(error.to_string()))?;
     paths.retain(|path| {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        !name.starts_with('.') && (name.ends_with(".json") || name.ends_with(".json.gz"))
+        !name.starts_with('.')
+            && [".json", ".json.gz", ".json.bz2", ".json.xz"].iter().any(|it| name.ends_with(it))
     });
     paths.sort();
     if paths.is_empty() { Err(failed("holds no .json file".into())) } else { Ok(paths) }
@@ -149,10 +156,9 @@ impl Sources {
         else {
             return Ok((self.files[index].clone(), self.seed));
         };
-        let Generated { problem, settings, topology, .. } = generated;
+        let Generated { problem, settings, basis, .. } = generated;
         let seed = self.seed.wrapping_add(number as u64);
-        let text =
-            registry::dispatch(problem, Generate { settings, topology: topology.as_ref(), seed })??;
+        let text = registry::dispatch(problem, Generate { settings, basis, seed })??;
         Ok((
             InstanceFile {
                 name: format!("{problem}, seed {seed}"),
@@ -172,19 +178,17 @@ impl Sources {
                 json!(digest(self.files.iter().map(|file| &file.text[..]))),
             );
         }
-        if let Some(Generated { problem, count, settings, topology }) = &self.generated {
-            let network = topology.as_ref().map(|network| {
-                let links: Vec<_> =
-                    network.ends().map(|(a, b)| (network.id(a), network.id(b))).collect();
-                digest([&json!([links, network.delays(0.0)]).to_string()[..]])
-            });
+        if let Some(Generated { problem, count, settings, basis }) = &self.generated {
             let parts = [
                 ("problem", json!(problem)),
                 ("count", json!(count)),
                 ("generator", json!(settings)),
-                ("topology", json!(network)),
+                // Stored studies have this key even without a network, and no other unused one.
+                ("topology", Value::Null),
             ];
             identity.extend(parts.map(|(key, value)| (key.into(), value)));
+            let digests = basis.contents().into_iter();
+            identity.extend(digests.map(|(key, text)| (key.into(), json!(digest([&text[..]])))));
         }
         identity
     }

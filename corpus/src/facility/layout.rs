@@ -1,9 +1,10 @@
 //! Telling the distances of a table from its titles, names and notes.
 
 use cdnopt_models::InputError;
-use cdnopt_models::validate::quote;
 
-use crate::table::{Row, Table, is_blank, is_number};
+use super::gaps::is_gap;
+use crate::table::headings::names_one_of;
+use crate::table::{Row, Table, is_number};
 
 /// Where the distances are.
 pub(super) struct Layout {
@@ -13,6 +14,12 @@ pub(super) struct Layout {
     pub(super) columns: Vec<usize>,
     /// The cells of a full row, names and notes included.
     pub(super) width: usize,
+    /// Whether the first column names the clients.
+    pub(super) is_named: bool,
+    /// The last row above the distances.
+    pub(super) header: Option<Row>,
+    /// The heading of each column of distances; none if the header does not have one for each.
+    pub(super) headings: Vec<String>,
 }
 
 impl Layout {
@@ -24,7 +31,15 @@ impl Layout {
                  format with --input-format",
             )
         };
-        let titles = sample.iter().take_while(|row| is_heading(row)).count();
+        let mut titles = sample.iter().take_while(|row| is_heading(row)).count();
+        // Below a header, a row with a name and a number is a client, however spoilt its other cells.
+        let is_client = |pair: &[Row]| {
+            pair[0].width() >= pair[1].width()
+                && table.is_delimited()
+                && !pair[0].cells().any(is_number)
+                && pair[1].cells().any(is_number)
+        };
+        titles = sample[..titles].windows(2).position(is_client).map_or(titles, |above| above + 1);
         let (first, rest) = sample[titles..].split_first().ok_or_else(no_distances)?;
         let is_headed = sample[..titles].last().is_some_and(|row| {
             row.width() >= first.width() && !row.is_lone_cell() && table.is_delimited()
@@ -34,19 +49,34 @@ impl Layout {
         let body = &sample[above..];
         let header = sample[..above].last().cloned().or_else(|| table.commented_header());
         let headings = header.as_ref().filter(|_| table.is_delimited());
-        let width = body[0].width().max(headings.map_or(0, Row::width));
+        // The first row may end with missing cells.
+        let widths = body.iter().map(Row::width).filter(|&width| width <= body[0].written);
+        let full = widths.max().unwrap_or(0);
+        let width = full.max(headings.map_or(0, Row::width));
 
-        let named = width > 1 && (numbered || names_clients(header.as_ref(), body));
+        let named = width > 1 && (numbered || names_clients(header.as_ref(), body, full));
         let is_noted = |column: &usize| {
             headings.is_some_and(|row| row.width() == width) && holds_notes(body, *column)
         };
         let columns: Vec<usize> = (usize::from(named)..width).filter(|it| !is_noted(it)).collect();
-        if let Some(row) = headings
-            && let Some(stray) = columns.iter().map(|&it| row.cell(it)).find(|it| is_summary(it))
-        {
-            return Err(row.error(format!("{} is no box; remove the column", quote(stray))));
+        if columns.is_empty() {
+            return Err(no_distances());
         }
-        if columns.is_empty() { Err(no_distances()) } else { Ok(Self { above, columns, width }) }
+        // R gives the column of names no heading.
+        let shift = header.as_ref().and_then(|row| width.checked_sub(row.width()));
+        let headings = match (&header, shift.filter(|&shift| shift <= usize::from(named))) {
+            (Some(row), Some(shift)) if !row.is_lone_cell() => {
+                columns.iter().map(|&column| row.cell(column - shift).to_owned()).collect()
+            }
+            _ => Vec::new(),
+        };
+        Ok(Self { above, columns, width, is_named: named, header, headings })
+    }
+
+    /// Whether the header says that the first column holds clients.
+    pub(super) fn has_corner(&self) -> bool {
+        let corner = self.header.as_ref().map_or("", |row| row.cell(0));
+        self.is_named && names_one_of(corner, "client customer")
     }
 
     /// What a reader should know of the rows and columns whose role was assumed. One that counts
@@ -63,6 +93,13 @@ impl Layout {
                 ));
             }
         }
+        if self.headings.is_empty() && resembles_degrees(&self.columns, body) {
+            doubts.push(
+                "the two columns are read as distances; if they are positions, give them the \
+                 header latitude,longitude"
+                    .into(),
+            );
+        }
         for row in top.iter().filter(|row| row.width() == self.width).skip(1) {
             doubts.push(format!("line {} is taken as a second header, not as a client", row.line));
         }
@@ -73,9 +110,17 @@ impl Layout {
     }
 }
 
+fn resembles_degrees(columns: &[usize], body: &[Row]) -> bool {
+    let is_angle = |cell: &str| cell.parse().is_ok_and(|it: f64| it <= 180.0);
+    let cells = || body.iter().flat_map(|row| columns.iter().map(|&it| row.cell(it)));
+    columns.len() == 2
+        && cells().all(is_angle)
+        && 2 * cells().filter(|it| it.contains('.')).count() > cells().count()
+}
+
 /// Whether a cell is words, rather than a number that is missing or spoilt.
 fn is_text(cell: &str) -> bool {
-    !is_number(cell) && !is_blank(cell) && cell.parse::<f64>().is_err()
+    !is_number(cell) && !is_gap(cell) && cell.parse::<f64>().is_err()
 }
 
 fn holds_notes(body: &[Row], column: usize) -> bool {
@@ -98,8 +143,8 @@ fn numbers_boxes(first: &Row, rest: &[Row]) -> bool {
 }
 
 /// Whether the first column holds names or numbers of clients.
-fn names_clients(header: Option<&Row>, body: &[Row]) -> bool {
-    let (column, width) = (body.iter().map(|row| row.cell(0)), body[0].width());
+fn names_clients(header: Option<&Row>, body: &[Row], width: usize) -> bool {
+    let column = body.iter().map(|row| row.cell(0));
     let names = column.clone().filter(|cell| is_text(cell)).count();
     let is_marked = |header: &Row| match width.checked_sub(header.width()) {
         None | Some(0) => !header.is_lone_cell() && is_corner(header.cell(0)),
@@ -111,7 +156,7 @@ fn names_clients(header: Option<&Row>, body: &[Row]) -> bool {
 }
 
 /// Whether cells read 0, 1, 2, ... or 1, 2, 3, ...
-fn counts_up<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+pub(super) fn counts_up<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
     let from =
         |start: usize| cells.clone().zip(start..).all(|(cell, count)| cell.parse() == Ok(count));
     cells.clone().nth(1).is_some() && (from(0) || from(1))

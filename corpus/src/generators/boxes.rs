@@ -1,7 +1,8 @@
 //! Boxes and clients in clusters at the edge of a network, as in the paper's evaluation.
 //!
 //! Edge routers are taken in random order, and each gets N(μ, 0.2μ) elements. Some elements, at
-//! random, are the boxes. A distance is a count of hops, so it is 0 within a cluster.
+//! random, are the boxes. A distance is a count of hops, so it is 0 within a cluster. Given
+//! positions, the boxes and clients are there instead.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -14,7 +15,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 use rand_distr::StandardNormal;
 
-use super::{Generator, Preset};
+use super::{Generator, Given, Part, Preset, places};
 use crate::topology::{Topology, generate};
 
 const PARAMETERS: &[Parameter] = &[
@@ -27,21 +28,32 @@ const PARAMETERS: &[Parameter] = &[
 const PRESETS: &[Preset] = &[("paper", &[("boxes", "30"), ("clients", "1500"), ("k", "12")])];
 
 /// The generator for `kpuflp`. The clients of a router become one client with their weight.
-pub const KPUFLP: Generator<Kpuflp> =
-    Generator::new(PARAMETERS, kpuflp).with_presets(PRESETS).on_topology();
+pub const KPUFLP: Generator<Kpuflp> = Generator::new(PARAMETERS, kpuflp)
+    .with_presets(PRESETS)
+    .on(&[Part::Topology, Part::Sites, Part::Users]);
 
 /// The generator for `rainbow`: the boxes of the same placement.
 pub const RAINBOW: Generator<Rainbow> =
-    Generator::new(PARAMETERS, rainbow).with_presets(PRESETS).on_topology();
+    Generator::new(PARAMETERS, rainbow).with_presets(PRESETS).on(&[Part::Topology, Part::Sites]);
+
+const MOST_BOXES: usize = 2_000;
+const MOST_CLIENTS: usize = 1_000_000;
 
 static BUILTIN: LazyLock<Topology> = LazyLock::new(|| generate::builtin(0));
 
 fn kpuflp(
     settings: &Settings,
-    topology: Option<&Topology>,
+    given: Given<'_>,
     random: &mut Random,
 ) -> Result<Kpuflp, InputError> {
-    let placement = Placement::new(settings, topology, random)?;
+    if let Some(boxes) = places::boxes(settings, given, MOST_BOXES, random)? {
+        let clients = places::clients(settings, given, MOST_CLIENTS, random)?;
+        let k = settings.count("k", 1..=boxes.len())?;
+        let mut data = KpuflpData::new(k, places::distances(&clients, &boxes)?);
+        data.box_distances = Some(places::distances(&boxes, &boxes)?);
+        return Kpuflp::new(data);
+    }
+    let placement = Placement::new(settings, given.topology, random)?;
     let mut data =
         KpuflpData::new(placement.k, placement.distances_from(placement.clients.keys())?);
     data.weights = Some(placement.clients.values().map(|&count| count.into()).collect());
@@ -51,10 +63,14 @@ fn kpuflp(
 
 fn rainbow(
     settings: &Settings,
-    topology: Option<&Topology>,
+    given: Given<'_>,
     random: &mut Random,
 ) -> Result<Rainbow, InputError> {
-    let placement = Placement::new(settings, topology, random)?;
+    if let Some(boxes) = places::boxes(settings, given, MOST_BOXES, random)? {
+        let k = settings.count("k", 1..=boxes.len())?;
+        return Rainbow::new(RainbowData::new(k, places::distances(&boxes, &boxes)?));
+    }
+    let placement = Placement::new(settings, given.topology, random)?;
     Rainbow::new(RainbowData::new(placement.k, placement.distances_from(placement.boxes.iter())?))
 }
 
@@ -74,8 +90,8 @@ impl<'a> Placement<'a> {
         random: &mut Random,
     ) -> Result<Self, InputError> {
         let network = topology.unwrap_or_else(|| &BUILTIN);
-        let boxes = settings.count("boxes", 1..=2_000)?;
-        let elements = boxes + settings.count("clients", 1..=1_000_000)?;
+        let boxes = settings.count("boxes", 1..=MOST_BOXES)?;
+        let elements = boxes + settings.count("clients", 1..=MOST_CLIENTS)?;
         let (k, mean) = (settings.count("k", 1..=boxes)?, settings.number("cluster")?);
         validate::positive(&mean, || "--cluster".into())?;
 

@@ -13,7 +13,8 @@ use cdnopt_models::{InputError, Problem, Rational, validate};
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use super::{Generator, Preset};
+use super::basis::how_many;
+use super::{Generator, Given, Part, Preset};
 use crate::topology::Topology;
 
 const PARAMETERS: &[Parameter] = &[
@@ -68,18 +69,14 @@ const TIERS: [(i64, i64); 3] = [(1, 12), (9, 11), (90, 8)];
 
 /// The generator for `bucket`.
 pub const GENERATOR: Generator<Bucket> =
-    Generator::new(PARAMETERS, build).with_presets(PRESETS).on_topology();
+    Generator::new(PARAMETERS, build).with_presets(PRESETS).on(&[Part::Topology, Part::Popularity]);
 
-fn build(
-    settings: &Settings,
-    topology: Option<&Topology>,
-    random: &mut Random,
-) -> Result<Bucket, InputError> {
+fn build(settings: &Settings, given: Given<'_>, random: &mut Random) -> Result<Bucket, InputError> {
     let proxies = settings.count("proxies", 1..=MAX_SERVERS - 1)?;
     // The network is drawn first, so that it is the same for any movies.
-    let link_costs = link_costs(settings, proxies, topology, random)?;
+    let link_costs = link_costs(settings, proxies, given.topology, random)?;
     let servers = servers(settings, proxies, random)?;
-    let (bitrate, movies) = (settings.number("bitrate")?, movies(settings, random)?);
+    let (bitrate, movies) = (settings.number("bitrate")?, movies(settings, given, random)?);
     let mut data = BucketData::new(bitrate, servers[0].id.clone(), servers, link_costs, movies);
     if settings.optional("q").is_some() {
         data.q = Some(settings.count("q", 1..=MAX_Q as usize)? as u32);
@@ -113,17 +110,31 @@ fn scaled(mean: &Rational, weight: f64) -> Rational {
     Rational::from_digits(mean.to_f64() * weight, 6).unwrap_or_default()
 }
 
-fn movies(settings: &Settings, random: &mut Random) -> Result<Vec<Movie>, InputError> {
+/// The id and the popularity of each movie: the most popular items, or else a Zipf law.
+fn catalogue(settings: &Settings, given: Given<'_>) -> Result<Vec<(String, Rational)>, InputError> {
+    let Some(items) = given.popularity else {
+        let weights = zipf(settings, "zipf", settings.count("movies", 1..=MAX_MOVIES)?)?;
+        let entry = |(weight, m)| (format!("m{m}"), scaled(&Rational::ONE, weight));
+        return Ok(weights.into_iter().zip(1..).map(entry).collect());
+    };
+    let movies = how_many(settings, "movies", (Part::Popularity, items.len()), MAX_MOVIES)?;
+    Ok(items[..movies].iter().map(|(id, count)| (id.clone(), (*count).into())).collect())
+}
+
+fn movies(
+    settings: &Settings,
+    given: Given<'_>,
+    random: &mut Random,
+) -> Result<Vec<Movie>, InputError> {
     let (length, spread) =
         (positive(settings, "length")?, at_most(settings, "length-spread", 0.99)?);
-    let weights = zipf(settings, "zipf", settings.count("movies", 1..=MAX_MOVIES)?)?;
-    let movie = |(m, weight): (usize, f64)| {
+    let movie = |(id, popularity)| {
         let length = scaled(&length, 1.0 + random.random_range(-spread..=spread));
-        let mut movie = Movie::new(length, scaled(&Rational::ONE, weight));
-        movie.id = Some(format!("m{}", m + 1));
+        let mut movie = Movie::new(length, popularity);
+        movie.id = Some(id);
         movie
     };
-    Ok(weights.into_iter().enumerate().map(movie).collect())
+    Ok(catalogue(settings, given)?.into_iter().map(movie).collect())
 }
 
 fn servers(

@@ -8,8 +8,7 @@ use cdnopt_models::settings::{Parameter, Settings};
 use cdnopt_models::{InputError, Problem, Rational};
 use rand::Rng;
 
-use super::{Generator, Preset};
-use crate::topology::Topology;
+use super::{Generator, Given, Preset};
 
 pub(super) const SPREAD: Parameter =
     Parameter::new("spread", "0.5", "Share by which a capacity may fall short of the stated one");
@@ -57,11 +56,7 @@ const PRESETS: &[Preset] = &[
 /// The generator for `bundle`.
 pub const GENERATOR: Generator<Bundle> = Generator::new(PARAMETERS, build).with_presets(PRESETS);
 
-fn build(
-    settings: &Settings,
-    _: Option<&Topology>,
-    random: &mut Random,
-) -> Result<Bundle, InputError> {
+fn build(settings: &Settings, _: Given<'_>, random: &mut Random) -> Result<Bundle, InputError> {
     let count = |name: &str, least: usize, most: u64| {
         settings.count(name, least..=most as usize).map(|count| count as u64)
     };

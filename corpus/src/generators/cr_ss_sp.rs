@@ -11,7 +11,8 @@ use cdnopt_models::{InputError, Problem, Rational, limits};
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use super::{Generator, Preset};
+use super::basis::how_many;
+use super::{Generator, Given, Part, Preset};
 use crate::topology::{Topology, generate};
 
 const PARAMETERS: &[Parameter] = &[
@@ -54,16 +55,13 @@ const PRESETS: &[Preset] = &[
 
 /// The generator for `cr-ss-sp`.
 pub const GENERATOR: Generator<CrSsSp> =
-    Generator::new(PARAMETERS, build).with_presets(PRESETS).on_topology();
+    Generator::new(PARAMETERS, build).with_presets(PRESETS).on(&[Part::Topology, Part::Popularity]);
 
-fn build(
-    settings: &Settings,
-    topology: Option<&Topology>,
-    random: &mut Random,
-) -> Result<CrSsSp, InputError> {
+fn build(settings: &Settings, given: Given<'_>, random: &mut Random) -> Result<CrSsSp, InputError> {
     let servers = settings.count("servers", 1..=MAX_SERVERS)?;
-    let segments = settings.count("segments", 1..=limits::CELLS / 2 / servers)?;
-    let network = match topology {
+    let ranking = ranking(settings, given, limits::CELLS / 2 / servers)?;
+    let segments = ranking.len();
+    let network = match given.topology {
         Some(topology) => topology,
         None => &generated(settings, random)?,
     };
@@ -73,7 +71,6 @@ fn build(
 
     let mut ids = attach(settings, network, servers, &mut data.links, random)?;
     data.repository = ids.drain(servers..).next();
-    let ranking = zipf(segments, settings.number("zipf")?.to_f64());
     for id in ids {
         data.servers.push(server(settings, id, ranking.clone(), random)?);
     }
@@ -166,6 +163,20 @@ fn attach(
         links.push(with_bandwidth(settings, None, access)?);
     }
     Ok(ids)
+}
+
+/// The popularity of each segment: the counts of the most popular items, or else a Zipf law.
+fn ranking(
+    settings: &Settings,
+    given: Given<'_>,
+    limit: usize,
+) -> Result<Vec<Rational>, InputError> {
+    let Some(items) = given.popularity else {
+        let segments = settings.count("segments", 1..=limit)?;
+        return Ok(zipf(segments, settings.number("zipf")?.to_f64()));
+    };
+    let segments = how_many(settings, "segments", (Part::Popularity, items.len()), limit)?;
+    Ok(items[..segments].iter().map(|&(_, count)| count.into()).collect())
 }
 
 /// The paper's (25), without the factor that makes it sum to 1.

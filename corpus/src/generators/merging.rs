@@ -6,8 +6,7 @@ use cdnopt_models::settings::{Parameter, Settings};
 use cdnopt_models::{InputError, Problem, Rational};
 use rand::Rng;
 
-use super::{Generator, Preset};
-use crate::topology::Topology;
+use super::{Generator, Given, Preset};
 
 const PARAMETERS: &[Parameter] = &[
     Parameter::new("scheme", "patching", "How streams are merged: patching, gleaning or mpatch"),
@@ -37,11 +36,7 @@ const PRESETS: &[Preset] = &[(
 /// The generator for `merging`. With a `link-spread` of 1, the seed changes nothing.
 pub const GENERATOR: Generator<Merging> = Generator::new(PARAMETERS, build).with_presets(PRESETS);
 
-fn build(
-    settings: &Settings,
-    _: Option<&Topology>,
-    random: &mut Random,
-) -> Result<Merging, InputError> {
+fn build(settings: &Settings, _: Given<'_>, random: &mut Random) -> Result<Merging, InputError> {
     let name = settings.choice("scheme", &Scheme::ALL.map(Scheme::name))?;
     let scheme = Scheme::ALL.into_iter().find(|it| it.name() == name).unwrap_or(Scheme::Patching);
     let children = |name| settings.count(name, 1..=1_000_000_000).map(|count| count as u64);

@@ -1,5 +1,7 @@
 //! Seeded generators. The same parameters and seed give the same instance.
 
+mod basis;
+mod places;
 mod small;
 
 pub mod boxes;
@@ -14,6 +16,7 @@ use cdnopt_models::settings::{Parameter, Settings};
 use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_models::{InputError, Problem};
 
+pub use basis::{Basis, BasisFiles, Given, Part};
 pub use small::{Anything, Small, Usual, Within};
 
 use crate::topology::Topology;
@@ -22,8 +25,8 @@ use crate::topology::Topology;
 pub const PRESET: Parameter =
     Parameter::new("preset", "", "A named set of parameters; see `cdnopt list`");
 
-/// Makes an instance from complete settings and, if the user gave one, a connected topology.
-pub type Build<P> = fn(&Settings, Option<&Topology>, &mut Random) -> Result<P, InputError>;
+/// Makes an instance from complete settings and whatever real data the user gave.
+pub type Build<P> = fn(&Settings, Given<'_>, &mut Random) -> Result<P, InputError>;
 
 /// A name and the values of some parameters, such as those of a paper's table.
 pub type Preset = (&'static str, &'static [(&'static str, &'static str)]);
@@ -36,15 +39,15 @@ pub struct Generator<P> {
     pub parameters: &'static [Parameter],
     /// Its presets.
     pub presets: &'static [Preset],
-    /// Whether it builds on a topology.
-    pub uses_topology: bool,
+    /// The real data that it can build on.
+    pub parts: &'static [Part],
     build: Build<P>,
 }
 
 impl<P: Problem> Generator<P> {
-    /// A generator that needs no topology and has no presets.
+    /// A generator that takes no real data and has no presets.
     pub const fn new(parameters: &'static [Parameter], build: Build<P>) -> Self {
-        Self { parameters, presets: &[], uses_topology: false, build }
+        Self { parameters, presets: &[], parts: &[], build }
     }
 
     /// The generator that any problem has: its small instances, at random.
@@ -61,10 +64,10 @@ impl<P: Problem> Generator<P> {
         Self { presets, ..self }
     }
 
-    /// Declares that it builds on a topology.
+    /// Declares the real data that it can build on.
     #[must_use]
-    pub const fn on_topology(self) -> Self {
-        Self { uses_topology: true, ..self }
+    pub const fn on(self, parts: &'static [Part]) -> Self {
+        Self { parts, ..self }
     }
 
     /// Its parameters and, if it has presets, [`PRESET`].
@@ -80,26 +83,38 @@ impl<P: Problem> Generator<P> {
         topology: Option<&Topology>,
         seed: u64,
     ) -> Result<P, InputError> {
+        self.make(settings, Given { topology, ..Given::default() }, seed)
+    }
+
+    /// Makes an instance on real data.
+    pub fn generate_on(
+        &self,
+        settings: &Settings,
+        basis: &Basis,
+        seed: u64,
+    ) -> Result<P, InputError> {
+        self.make(settings, basis.given(), seed)
+    }
+
+    fn make(&self, settings: &Settings, given: Given<'_>, seed: u64) -> Result<P, InputError> {
         settings.require_declared(&format!("the generator of `{}`", P::NAME), &self.flags())?;
-        match topology {
-            Some(_) if !self.uses_topology => {
-                return Err(InputError::at(
-                    "--topology",
-                    format!("`{}` does not use one", P::NAME),
-                ));
-            }
-            Some(network) if network.components() != 1 => {
-                return Err(InputError::new("the network is not connected").in_file(network.name()));
-            }
-            _ => {}
+        if let Some(stray) = given.parts().find(|part| !self.parts.contains(part)) {
+            let cause = format!("`{}` does not use one", P::NAME);
+            return Err(InputError::at(format!("--{}", stray.name()), cause));
         }
+        if let Some((flag, part)) = given.replaced().find(|(it, _)| settings.optional(it).is_some())
+        {
+            let cause = format!("has no effect with --{}; give one of them", part.name());
+            return Err(InputError::at(format!("--{flag}"), cause));
+        }
+        if let Some(network) = given.topology.filter(|network| network.components() != 1) {
+            return Err(InputError::new("the network is not connected").in_file(network.name()));
+        }
+        let defaults = given.defaults().into_iter();
+        let defaults = defaults.fold(Settings::new(), |all, (name, value)| all.with(name, value));
         let values = self.preset(settings)?.iter().copied().chain(settings.iter());
-        let settings = values.fold(Settings::new(), |all, (name, value)| all.with(name, value));
-        (self.build)(
-            &settings.for_parameters(self.parameters),
-            topology,
-            &mut seeded(seed, P::NAME),
-        )
+        let settings = values.fold(defaults, |all, (name, value)| all.with(name, value));
+        (self.build)(&settings.for_parameters(self.parameters), given, &mut seeded(seed, P::NAME))
     }
 
     fn preset(

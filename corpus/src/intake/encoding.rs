@@ -9,10 +9,10 @@ use crate::scan::line_at;
 const NOT_TEXT: &[(&[u8], &str)] = &[
     (b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
-    (b"BZh91AY", "packed with bzip2; unpack it with bunzip2"),
-    (b"\xfd7zXZ", "packed with xz; unpack it with unxz"),
+    (b"BZh91AY", "packed twice; unpack it with bunzip2"),
+    (b"\xfd7zXZ", "packed twice; unpack it with unxz"),
     (b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it with unzstd"),
-    (b"\x1f\x8b", "packed with gzip twice; unpack it with gunzip"),
+    (b"\x1f\x8b", "packed twice; unpack it with gunzip"),
     (b"\x93NUMPY", "a NumPy array; write it with numpy.savetxt"),
     (b"\xff\xfe\0\0", "in UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "in UTF-32; save it as UTF-8"),

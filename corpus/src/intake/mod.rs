@@ -1,15 +1,16 @@
 //! The one way in for files: unpacking, decoding and the size limit.
 
 mod encoding;
+mod packing;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
 use cdnopt_models::{InputError, limits};
-use flate2::read::MultiGzDecoder;
 
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+use self::packing::unpacked;
+
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// The text of a file, unpacked and decoded, with `\n` as its only line ending.
@@ -31,17 +32,16 @@ pub struct Input {
 impl Input {
     /// Reads a file, or standard input if the path is `-`.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        Self::from_reader(&name_of(path), source(path)?)
+        Stream::open(path)?.into_input()
     }
 
     /// Takes the content of a file. Errors and warnings call it `name`.
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self, InputError> {
-        Self::from_reader(name, Box::new(Cursor::new(bytes)))
+        Stream::new(name.to_owned(), Box::new(Cursor::new(bytes)))?.into_input()
     }
 
-    fn from_reader(name: &str, reader: Box<dyn Read>) -> Result<Self, InputError> {
-        let decoded = unpack(reader).and_then(encoding::decode);
-        let (text, warning) = decoded.map_err(|error| error.in_file(name))?;
+    fn decode(name: &str, bytes: Vec<u8>) -> Result<Self, InputError> {
+        let (text, warning) = encoding::decode(bytes).map_err(|error| error.in_file(name))?;
         let warnings = warning.iter().map(|warning| format!("{name}: {warning}")).collect();
         Ok(Self { name: name.to_owned(), text, warnings })
     }
@@ -65,12 +65,59 @@ impl Input {
 /// Opens a file of any size for streaming; `-` is standard input. It is only unpacked and rid of
 /// a UTF-8 byte-order mark.
 pub fn open(path: &Path) -> Result<Box<dyn BufRead>, InputError> {
-    let stream = gunzipped(source(path)?).and_then(|reader| peek(reader, UTF8_MARK.len()));
-    let (mut start, rest) = stream.map_err(|error| unreadable(&error).in_file(name_of(path)))?;
-    if start == UTF8_MARK {
-        start.clear();
+    Ok(Stream::open(path)?.into_reader())
+}
+
+/// An unpacked file of which only the start has been read.
+pub(crate) struct Stream {
+    name: String,
+    start: Vec<u8>,
+    rest: Box<dyn Read>,
+}
+
+impl Stream {
+    pub(crate) fn open(path: &Path) -> Result<Self, InputError> {
+        Self::new(name_of(path), source(path)?)
     }
-    Ok(Box::new(BufReader::new(Cursor::new(start).chain(rest))))
+
+    fn new(name: String, reader: Box<dyn Read>) -> Result<Self, InputError> {
+        let rest = unpacked(reader).map_err(|error| unreadable(&error).in_file(&name))?;
+        let mut stream = Self { name, start: Vec::new(), rest };
+        stream.read_up_to(UTF8_MARK.len()).map(|()| stream)
+    }
+
+    fn read_up_to(&mut self, count: usize) -> Result<(), InputError> {
+        let more = count.saturating_sub(self.start.len()) as u64;
+        let read = self.rest.by_ref().take(more).read_to_end(&mut self.start);
+        read.map(drop).map_err(|error| unreadable(&error).in_file(&self.name))
+    }
+
+    /// The whole lines among the first `count` bytes, if the file is longer than that and can be
+    /// split into lines without decoding it.
+    pub(crate) fn preview(&mut self, count: usize) -> Result<Option<Input>, InputError> {
+        self.read_up_to(count)?;
+        let is_long = self.start.len() >= count && !self.start.contains(&0);
+        let end = self.start.iter().rposition(|&byte| byte == b'\n').filter(|_| is_long);
+        Ok(end.and_then(|end| Input::decode(&self.name, self.start[..end].to_vec()).ok()))
+    }
+
+    pub(crate) fn into_input(mut self) -> Result<Input, InputError> {
+        self.read_up_to(limits::FILE_BYTES + 1)?;
+        if self.start.len() > limits::FILE_BYTES {
+            let limit = limits::FILE_BYTES >> 20;
+            let cause = format!("the file is past the limit of {limit} MiB, unpacked");
+            return Err(InputError::new(cause).in_file(self.name));
+        }
+        Input::decode(&self.name, self.start)
+    }
+
+    pub(crate) fn into_reader(self) -> Box<dyn BufRead> {
+        let mut start = Cursor::new(self.start);
+        if start.get_ref().starts_with(UTF8_MARK) {
+            start.set_position(UTF8_MARK.len() as u64);
+        }
+        Box::new(BufReader::new(start.chain(self.rest)))
+    }
 }
 
 fn name_of(path: &Path) -> String {
@@ -85,36 +132,9 @@ fn source(path: &Path) -> Result<Box<dyn Read>, InputError> {
     Ok(Box::new(file))
 }
 
-/// The first `count` bytes, or all if there are fewer, and the rest.
-fn peek(mut reader: Box<dyn Read>, count: usize) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
-    let mut start = Vec::new();
-    reader.by_ref().take(count as u64).read_to_end(&mut start)?;
-    Ok((start, reader))
-}
-
-fn gunzipped(reader: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
-    let (start, rest) = peek(reader, GZIP_MAGIC.len())?;
-    let packed = start == GZIP_MAGIC;
-    let whole = Cursor::new(start).chain(rest);
-    Ok(if packed { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) })
-}
-
-fn unpack(reader: Box<dyn Read>) -> Result<Vec<u8>, InputError> {
-    let (bytes, _) = gunzipped(reader)
-        .and_then(|reader| peek(reader, limits::FILE_BYTES + 1))
-        .map_err(|error| unreadable(&error))?;
-    if bytes.len() > limits::FILE_BYTES {
-        let limit = limits::FILE_BYTES >> 20;
-        return Err(InputError::new(format!(
-            "the file is past the limit of {limit} MiB, unpacked"
-        )));
-    }
-    Ok(bytes)
-}
-
-fn unreadable(error: &io::Error) -> InputError {
+pub(crate) fn unreadable(error: &io::Error) -> InputError {
     InputError::new(match error.kind() {
-        io::ErrorKind::InvalidInput | io::ErrorKind::UnexpectedEof => {
+        io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
             format!("cannot be unpacked ({error}); it is damaged or cut short")
         }
         _ => format!("cannot be read: {error}"),

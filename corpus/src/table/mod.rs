@@ -1,9 +1,11 @@
 //! Tables as spreadsheets and scripts write them, with any of the usual separators.
 
+pub(crate) mod headings;
 mod numbers;
 mod separator;
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 use cdnopt_models::InputError;
 use csv::{ReaderBuilder, StringRecord};
@@ -16,14 +18,19 @@ use crate::scan;
 /// The rows from which the layout of a table is told.
 const SAMPLE_ROWS: usize = 200;
 
+/// The rows that may lie above a header or the first row of data.
+pub(crate) const MOST_TITLES: usize = 10;
+
 /// Bytes in a line. It bounds the cells of a row, which are held together.
-const LONGEST_LINE: usize = 4 << 20;
+pub(crate) const LONGEST_LINE: usize = 4 << 20;
 
 /// A row that is not blank, without the empty cells at its end.
 #[derive(Clone)]
 pub(crate) struct Row {
     pub(crate) line: usize,
     cells: StringRecord,
+    /// The cells as written, the empty ones at the end included.
+    pub(crate) written: usize,
 }
 
 impl Row {
@@ -43,6 +50,23 @@ impl Row {
     /// Whether it has just one cell with content, as a title has.
     pub(crate) fn is_lone_cell(&self) -> bool {
         self.cells().filter(|cell| !cell.is_empty()).count() == 1
+    }
+
+    /// An error in a cell. Columns are counted from 1 in messages.
+    pub(crate) fn error_at(&self, column: usize, cause: impl Display) -> InputError {
+        self.error(format!("column {}: {cause}", column + 1))
+    }
+
+    /// Refuses a row with more cells than there are headings: its cells have slipped.
+    pub(crate) fn require_within(&self, header: &Self) -> Result<(), InputError> {
+        if self.width() <= header.written {
+            return Ok(());
+        }
+        Err(self.error(format!(
+            "the row has {} cells, but the header has {}; quote a cell that holds the separator",
+            self.width(),
+            header.written
+        )))
     }
 
     pub(crate) fn error(&self, cause: impl Into<String>) -> InputError {
@@ -92,6 +116,32 @@ impl<'a> Table<'a> {
         self.rows().take(SAMPLE_ROWS).take_while(small).collect()
     }
 
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The rows that may be the header, each with the number of rows above the data.
+    pub(crate) fn possible_headers(&self) -> impl Iterator<Item = (Row, usize)> {
+        let rows = self.sample.iter().take(MOST_TITLES).cloned().zip(1..);
+        rows.chain(self.commented_header().map(|row| (row, 0)))
+    }
+
+    /// Whether at least half of the first rows below `above` pass a test, and there is one.
+    pub(crate) fn mostly(&self, above: usize, test: impl Fn(&Row) -> bool) -> bool {
+        let body = &self.sample[above..];
+        !body.is_empty() && 2 * body.iter().filter(|row| test(row)).count() >= body.len()
+    }
+
+    /// The decimal mark of some columns, in the rows below `above`.
+    pub(crate) fn decimal_mark(&self, above: usize, columns: &[usize]) -> DecimalMark {
+        let marked = |row: Row| {
+            let cells = columns.iter().take_while(|&&it| it < row.width()).map(|&it| row.cell(it));
+            cells.filter(|cell| cell.contains(['.', ','])).map(str::to_owned).collect::<Vec<_>>()
+        };
+        let rows = self.rows().skip(above).map_while(Result::ok);
+        DecimalMark::of(rows.flat_map(marked), self.separator)
+    }
+
     pub(crate) fn separator(&self) -> Separator {
         self.separator
     }
@@ -121,7 +171,8 @@ impl<'a> Table<'a> {
     pub(crate) fn commented_header(&self) -> Option<Row> {
         let (line, text) = scan::lines(&self.text).take_while(|(_, it)| is_comment(it)).last()?;
         let cells = text[1..].split(char::from(self.separator.byte())).map(bare);
-        let row = Row { line, cells: cells.filter(|cell| self.counts(cell)).collect() };
+        let cells: StringRecord = cells.filter(|cell| self.counts(cell)).collect();
+        let row = Row { line, written: cells.len(), cells };
         self.sample.iter().any(|other| other.width() == row.width()).then_some(row)
     }
 
@@ -188,9 +239,20 @@ impl<'a> Table<'a> {
             }
         }
         let blank = cells.iter().rev().take_while(|cell| cell.is_empty()).count();
-        cells.truncate(cells.len() - blank);
-        Ok((!cells.is_empty()).then_some(Row { line, cells }))
+        let written = cells.len();
+        cells.truncate(written - blank);
+        Ok((!cells.is_empty()).then_some(Row { line, cells, written }))
     }
+}
+
+/// Whether most of the first lines have one number of cells, as prose and code do not.
+pub(crate) fn is_tabular(text: &str) -> bool {
+    let separator = char::from(Separator::of(text).byte());
+    let lines = scan::lines(text).filter(|(_, line)| !is_comment(line)).take(SAMPLE_ROWS);
+    let cells = |line: &str| line.split([separator, '\t']).filter(|it| !it.is_empty()).count();
+    let widths: Vec<usize> = lines.map(|(_, line)| cells(line)).collect();
+    let is_usual = |width| 2 * widths.iter().filter(|&it| it == width).count() > widths.len();
+    widths.iter().any(is_usual)
 }
 
 fn is_comment(line: &str) -> bool {
@@ -206,7 +268,7 @@ fn is_false_comment(line: &str) -> bool {
 }
 
 /// A cell without its padding, and without quotation marks that padding kept from being seen.
-fn bare(cell: &str) -> &str {
+pub(crate) fn bare(cell: &str) -> &str {
     let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || letter == '\u{200b}');
     let inner = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     inner.filter(|inner| !inner.contains('"')).unwrap_or(cell)

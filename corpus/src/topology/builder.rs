@@ -2,12 +2,17 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::ops::Range;
 
 use cdnopt_models::InputError;
 use cdnopt_models::validate::quote;
 use petgraph::graph::{EdgeIndex, NodeIndex, UnGraph};
 
 use super::{Link, MOST_LINKS, MOST_NODES, Node, Topology, ids};
+use crate::scan;
+
+/// So many unread attributes are named.
+const MOST_UNREAD: usize = 8;
 
 /// A network as it is being read. Links may come before the nodes that they join.
 #[derive(Default)]
@@ -24,6 +29,11 @@ pub(super) struct Builder {
     warnings: Vec<String>,
     /// The values that could not be read: how many, and the first.
     skipped: Option<(usize, InputError)>,
+    /// Why things that look like delays, lengths or positions were not read, and whether that is
+    /// worth saying even if every link has a delay.
+    unread: Vec<(String, bool)>,
+    /// The coordinates that are no degrees: how many, and the first.
+    off_earth: Option<(usize, InputError)>,
 }
 
 impl Builder {
@@ -61,12 +71,7 @@ impl Builder {
             Entry::Vacant(entry) => {
                 entry.insert(self.graph.add_edge(from, to, link));
             }
-            // Not the sum of the bandwidths: many files list one link in both directions.
-            Entry::Occupied(entry) => {
-                let kept = &mut self.graph[*entry.get()];
-                kept.delay = kept.delay.into_iter().chain(link.delay).reduce(f64::min);
-                kept.bandwidth = kept.bandwidth.into_iter().chain(link.bandwidth).reduce(f64::max);
-            }
+            Entry::Occupied(entry) => self.graph[*entry.get()].merge(link),
         }
         Ok(())
     }
@@ -79,6 +84,11 @@ impl Builder {
         if id.is_empty() {
             return Err(InputError::on_line(line, "the id of a node is missing; fill it in"));
         }
+        // A file that lists its nodes may well call one `None`.
+        if ids::is_missing(&id) && (self.links_declare || scan::is_any(&id, &["nan", "n/a"])) {
+            let cause = format!("{} is a missing value, not a node; mend or remove it", quote(&id));
+            return Err(InputError::on_line(line, cause));
+        }
         if self.graph.node_count() == MOST_NODES {
             return Err(InputError::on_line(line, past_limit(MOST_NODES, "nodes")));
         }
@@ -86,6 +96,24 @@ impl Builder {
         self.indices.insert(id.into_owned(), index);
         self.undeclared.push(Some(line));
         Ok(index)
+    }
+
+    /// Adds the nodes of a format that only numbers them.
+    pub(super) fn numbered(&mut self, line: usize, ids: Range<usize>) -> Result<(), InputError> {
+        ids.into_iter()
+            .try_for_each(|id| self.node(line, Node { id: id.to_string(), ..Node::default() }))
+    }
+
+    /// Whether a node or a link has mentioned this id.
+    pub(super) fn knows(&self, id: &str) -> bool {
+        self.indices.contains_key(ids::canonical(id).as_ref())
+    }
+
+    /// Whether some node is the first end of one link and the second end of another.
+    pub(super) fn ends_meet(&self) -> bool {
+        let mut is_first = vec![false; self.graph.node_count()];
+        self.graph.raw_edges().iter().for_each(|link| is_first[link.source().index()] = true);
+        self.graph.raw_edges().iter().any(|link| is_first[link.target().index()])
     }
 
     /// The links so far: as listed, and distinct.
@@ -100,6 +128,54 @@ impl Builder {
     /// Notes an optional value that cannot be read.
     pub(super) fn skip(&mut self, error: InputError) {
         self.skipped.get_or_insert((0, error)).0 += 1;
+    }
+
+    /// Notes a latitude or a longitude that is out of range.
+    pub(super) fn off_earth(&mut self, error: InputError) {
+        self.off_earth.get_or_insert((0, error)).0 += 1;
+    }
+
+    /// Notes why something that looks like a delay or a length is not read.
+    pub(super) fn unread(&mut self, reason: String) {
+        self.note_unread((reason, true));
+    }
+
+    /// Notes why something is not read that would matter only to links without a delay.
+    pub(super) fn unread_fallback(&mut self, reason: String) {
+        self.note_unread((reason, false));
+    }
+
+    fn note_unread(&mut self, note: (String, bool)) {
+        if self.unread.len() < MOST_UNREAD && !self.unread.contains(&note) {
+            self.unread.push(note);
+        }
+    }
+
+    /// Forgets all positions, since they are in a plane of unknown scale.
+    pub(super) fn drop_positions(&mut self) {
+        self.graph.node_weights_mut().for_each(|node| node.position = None);
+        self.unread_fallback("the coordinates are not used, as they are no degrees".into());
+    }
+
+    fn explain_delays(&mut self) {
+        // One stray coordinate is a slip. With more, those that pass for degrees are none either.
+        let placed = self.graph.node_weights().filter(|node| node.position.is_some()).count();
+        match self.off_earth.take() {
+            Some((count @ 2.., _)) if 20 * count > placed => self.drop_positions(),
+            Some((count, first)) => self.skipped.get_or_insert((0, first)).0 += count,
+            None => {}
+        }
+        let links = || self.graph.edge_weights();
+        let halved = links().filter(|it| it.delay.is_none() && it.round_trip.is_some()).count();
+        let lacking = links().filter(|link| link.own_delay().is_none()).count();
+        if (1..self.graph.edge_count()).contains(&lacking) {
+            self.warn(format!("links that state no delay or length, as the others do: {lacking}"));
+        }
+        if halved > 0 {
+            self.warn(format!("round-trip times halved to give delays: {halved}"));
+        }
+        let unread = self.unread.drain(..).filter(|&(_, always)| always || lacking > 0);
+        self.warnings.extend(unread.map(|(reason, _)| reason));
     }
 
     pub(super) fn finish(mut self, name: &str) -> Result<Topology, InputError> {
@@ -123,6 +199,7 @@ impl Builder {
                 self.warn(format!("{what}: {count}"));
             }
         }
+        self.explain_delays();
         if let Some((count, first)) = self.skipped.take() {
             self.warn(format!("unreadable values ignored: {count}; the first is on {first}"));
         }

@@ -2,7 +2,7 @@
 
 mod adjacency;
 mod builder;
-mod ids;
+pub(crate) mod ids;
 mod parts;
 pub(crate) mod read;
 
@@ -15,7 +15,7 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
 
-pub use parts::{Link, Node, Position};
+pub use parts::{DelaySource, Link, Node, Position};
 
 use self::adjacency::Adjacency;
 use crate::Format;
@@ -110,15 +110,23 @@ impl Topology {
         self.graph.edge_references().map(|link| (link.source().index(), link.target().index()))
     }
 
-    /// The delay of each link in seconds, in the order of [`Topology::ends`]: as the file states
-    /// it, else that of light in fibre between the positions of its ends, else `default`.
+    /// The delay of each link in seconds, in the order of [`Topology::ends`]; `default` where the
+    /// file tells nothing.
     pub fn delays(&self, default: f64) -> Vec<f64> {
+        self.sourced_delays().map(|(delay, _)| delay.unwrap_or(default)).collect()
+    }
+
+    /// The delay in seconds that the file implies for each link, and how it does.
+    pub fn sourced_delays(&self) -> impl Iterator<Item = (Option<f64>, DelaySource)> {
         let position = |node: NodeIndex| self.graph[node].position;
-        let delays = self.graph.edge_references().map(|link| {
-            let in_fibre = || position(link.source())?.delay_to(position(link.target())?);
-            link.weight().delay.or_else(in_fibre).unwrap_or(default)
-        });
-        delays.collect()
+        self.graph.edge_references().map(move |link| {
+            let between = || position(link.source())?.delay_to(position(link.target())?);
+            match link.weight().own_delay() {
+                Some((delay, source)) => (Some(delay), source),
+                None => between()
+                    .map_or((None, DelaySource::Default), |it| (Some(it), DelaySource::Positions)),
+            }
+        })
     }
 
     /// The component with the most nodes, and among equals the earliest. If that leaves anything

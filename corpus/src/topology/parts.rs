@@ -1,5 +1,7 @@
 //! Nodes, links and positions.
 
+use serde::Serialize;
+
 const EARTH_RADIUS_KM: f64 = 6371.0;
 const LIGHT_IN_FIBRE_KM_PER_S: f64 = 200_000.0;
 
@@ -26,6 +28,49 @@ pub struct Link {
     pub delay: Option<f64>,
     /// The bandwidth in bits a second.
     pub bandwidth: Option<f64>,
+    /// The round-trip time in seconds.
+    pub round_trip: Option<f64>,
+    /// The length in kilometres.
+    pub length: Option<f64>,
+}
+
+impl Link {
+    /// The delay that follows from what is stated about the link itself.
+    pub(super) fn own_delay(&self) -> Option<(f64, DelaySource)> {
+        let stated = self.delay.map(|delay| (delay, DelaySource::Stated));
+        let halved = self.round_trip.map(|time| (time / 2.0, DelaySource::RoundTrip));
+        stated.or(halved).or(self.length.map(|length| (in_fibre(length), DelaySource::Length)))
+    }
+
+    /// Takes in a parallel link. Bandwidths are not summed: many files list one link both ways.
+    pub(super) fn merge(&mut self, other: Self) {
+        let least = |a: Option<f64>, b| a.into_iter().chain(b).reduce(f64::min);
+        self.delay = least(self.delay, other.delay);
+        self.round_trip = least(self.round_trip, other.round_trip);
+        self.length = least(self.length, other.length);
+        self.bandwidth = self.bandwidth.into_iter().chain(other.bandwidth).reduce(f64::max);
+    }
+}
+
+/// Where the delay of a link comes from. The first that exists counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum DelaySource {
+    /// The file states it.
+    Stated,
+    /// Half the round-trip time that the file states.
+    RoundTrip,
+    /// Light in fibre over the length that the file states.
+    Length,
+    /// Light in fibre between the positions of the ends.
+    Positions,
+    /// Nothing in the file tells, so a generator takes its default.
+    Default,
+}
+
+fn in_fibre(kilometres: f64) -> f64 {
+    kilometres.max(SHORTEST_LINK_KM) / LIGHT_IN_FIBRE_KM_PER_S
 }
 
 /// The place of a node.
@@ -68,9 +113,6 @@ impl Position {
     }
 
     pub(super) fn delay_to(self, other: Self) -> Option<f64> {
-        Some(
-            self.distance_to(other).filter(|it| it.is_finite())?.max(SHORTEST_LINK_KM)
-                / LIGHT_IN_FIBRE_KM_PER_S,
-        )
+        self.distance_to(other).filter(|it| it.is_finite()).map(in_fibre)
     }
 }

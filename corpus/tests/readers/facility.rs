@@ -4,11 +4,11 @@ use cdnopt_models::{InputError, Problem, Rational};
 
 use crate::{assert_refused, input};
 
-fn read(text: &str, k: Option<usize>) -> Result<Kpuflp, InputError> {
+pub(crate) fn read(text: &str, k: Option<usize>) -> Result<Kpuflp, InputError> {
     facility::read(&input(text), Format::detect(&input(text))?, k)
 }
 
-fn table(rows: &[&[&str]]) -> Vec<Vec<Rational>> {
+pub(crate) fn table(rows: &[&[&str]]) -> Vec<Vec<Rational>> {
     let number = |cell: &&str| cell.parse().expect("a number");
     rows.iter().map(|row| row.iter().map(number).collect()).collect()
 }
@@ -58,7 +58,7 @@ fn k_makes_a_narrow_table_a_matrix() {
 #[test]
 fn a_row_that_may_be_numbering_is_read_aloud() {
     let warnings =
-        |text| facility::read_with_warnings(&input(text), Format::Matrix, Some(1)).unwrap().1;
+        |text| facility::read_with_warnings(&input(text), Format::Matrix, Some(1), None).unwrap().1;
     assert!(warnings("0,1,2\n5,5,5\n9,9,9\n")[0].contains("first row"));
     assert!(warnings("0,1,2\n1,0,1\n2,1,0\n").is_empty());
 }
@@ -67,7 +67,7 @@ fn a_row_that_may_be_numbering_is_read_aloud() {
 fn a_doubtful_matrix_is_refused_at_the_place() {
     for (text, expected) in [
         ("1,2,3,4\n\n5,6,7\n", "line 3: the row has 3 cells"),
-        ("1,2,3,4\n5,,7,8\n", "line 2: column 2: the cell is empty"),
+        ("1,2,3,4\n5,,7,8\n", "line 2: column 2: the distance is missing"),
         ("1,2,3,4\n5,6,-7,8\n", "line 2: column 3: -7 is negative"),
         ("1,2,3,4\n5,6,NaN,8\n", "line 2: column 3"),
         (",2,3,4\n5,6,7,8\n9,9,9,9\n", "line 1"),

@@ -1,5 +1,6 @@
 use std::io::{Read, Write};
 
+use bzip2::write::BzEncoder;
 use cdnopt_corpus::Format;
 use cdnopt_corpus::intake::{self, Input};
 use cdnopt_models::limits;
@@ -14,6 +15,16 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.write_all(bytes).expect("memory is writable");
     encoder.finish().expect("memory is writable")
 }
+
+fn bzip2(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    encoder.write_all(bytes).expect("memory is writable");
+    encoder.finish().expect("memory is writable")
+}
+
+/// `TEXT`, and a mebibyte of spaces, as the program `xz` packs them.
+const XZ_TEXT: &[u8] = include_bytes!("../samples/links.xz");
+const XZ_SPACES: &[u8] = include_bytes!("../samples/spaces.xz");
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(order).collect()
@@ -31,6 +42,8 @@ fn every_encoding_and_line_ending_gives_the_same_text() {
         utf16(&marked, u16::to_be_bytes),
         utf16(TEXT, u16::to_le_bytes),
         utf16(TEXT, u16::to_be_bytes),
+        XZ_TEXT.to_vec(),
+        [bzip2(&TEXT.as_bytes()[..2]), bzip2(&TEXT.as_bytes()[2..])].concat(),
         gzip(&utf16(&marked, u16::to_le_bytes)),
         [gzip(&TEXT.as_bytes()[..2]), gzip(&TEXT.as_bytes()[2..])].concat(),
     ] {
@@ -54,6 +67,9 @@ fn damaged_and_foreign_files_are_refused_with_the_cause() {
     let packed = gzip(TEXT.as_bytes());
     for (bytes, expected) in [
         (&packed[..packed.len() - 6], "cut short"),
+        (&bzip2(TEXT.as_bytes())[..30], "cut short"),
+        (&XZ_TEXT[..40], "cut short"),
+        (&gzip(XZ_TEXT), "packed twice"),
         (b"PK\x03\x04sheet", "save the sheet as CSV"),
         (b"\xef\xbb\xbfa\n\xff", "line 2: is not valid UTF-8"),
         (b"\xff\xfea\0b", "UTF-16LE"),
@@ -65,8 +81,11 @@ fn damaged_and_foreign_files_are_refused_with_the_cause() {
 
 #[test]
 fn the_size_limit_counts_unpacked_bytes() {
-    let bomb = gzip(&vec![b' '; 1 << 20]).repeat((limits::FILE_BYTES >> 20) + 1);
-    assert_refused(Input::from_bytes("file", bomb), "past the limit");
+    let spaces = vec![b' '; 1 << 20];
+    for packed in [gzip(&spaces), bzip2(&spaces), XZ_SPACES.to_vec()] {
+        let bomb = packed.repeat((limits::FILE_BYTES >> 20) + 1);
+        assert_refused(Input::from_bytes("file", bomb), "past the limit");
+    }
 }
 
 #[test]

@@ -3,7 +3,10 @@
 use std::panic;
 
 use cdnopt_corpus::cnf::Cnf;
+use cdnopt_corpus::facility::Fill;
 use cdnopt_corpus::intake::Input;
+use cdnopt_corpus::popularity::Popularity;
+use cdnopt_corpus::positions::Positions;
 use cdnopt_corpus::topology::Topology;
 use cdnopt_corpus::{Format, facility};
 use cdnopt_models::InputError;
@@ -24,6 +27,23 @@ const SEEDS: &[&str] = &[
     include_str!("../samples/orlib.txt"),
     include_str!("../samples/named.csv"),
     include_str!("../samples/numbered.csv"),
+    include_str!("../samples/sndlib.txt"),
+    include_str!("../samples/sndlib.xml"),
+    include_str!("../samples/repetita.graph"),
+    include_str!("../samples/triangle.r0.cch"),
+    include_str!("../samples/ndnsim.txt"),
+    include_str!("../samples/inet.txt"),
+    include_str!("../samples/gtitm.alt"),
+    include_str!("../samples/pmed.txt"),
+    include_str!("../samples/line.mtx"),
+    include_str!("../samples/networkx.edgelist"),
+    include_str!("../samples/networkx-nan.json"),
+    include_str!("../samples/ufllib-simple.txt"),
+    include_str!("../samples/long-od.csv"),
+    include_str!("../samples/ping-missing.csv"),
+    include_str!("../samples/sites.csv"),
+    include_str!("../samples/trace.csv"),
+    include_str!("../samples/counts.csv"),
 ];
 
 const TOKENS: &[&str] = &[
@@ -96,14 +116,22 @@ fn accepts(input: &Input, format: Format) -> bool {
             let mut variables = cnf.clauses.iter().flatten().map(|it| it.unsigned_abs() as usize);
             assert!(variables.all(|variable| (1..=cnf.variables).contains(&variable)));
         });
-    accepted(facility::read(input, format, Some(1)), drop) || as_topology || as_formula
+    let as_positions = format == Format::Positions
+        && accepted(Positions::read(input), |it| assert!(!it.all().is_empty()));
+    let as_requests = format == Format::Requests
+        && accepted(Popularity::read(input), |it| {
+            assert_eq!(it.items().iter().map(|(_, count)| count).sum::<u64>(), it.requests());
+        });
+    let fill = matches!(format, Format::Matrix | Format::LongTable).then_some(&Fill::ShortestPaths);
+    let as_instance = accepted(facility::read_with_warnings(input, format, Some(1), fill), drop);
+    as_instance || as_topology || as_formula || as_positions || as_requests
 }
 
 #[test]
 fn no_mutation_panics_or_gives_an_unsound_result() {
     let mut random = seeded(1, "mutation");
     let mut survivors = vec![0; Format::ALL.len()];
-    for seed in SEEDS.iter().cycle().take(4800) {
+    for seed in SEEDS.iter().cycle().take(400 * SEEDS.len()) {
         let mut bytes = seed.as_bytes().to_vec();
         (0..random.random_range(1..4)).for_each(|_| mutate(&mut bytes, &mut random));
         let Ok(input) = Input::from_bytes("file", bytes) else { continue };

@@ -4,12 +4,12 @@ use cdnopt_models::InputError;
 
 use crate::{assert_refused, input};
 
-fn read(text: &str) -> Result<Topology, InputError> {
+pub(crate) fn read(text: &str) -> Result<Topology, InputError> {
     Topology::read(&input(text), None)
 }
 
 /// Each link as `from-to:milliseconds`, where a link without a delay has 99.
-fn links(text: &str) -> String {
+pub(crate) fn links(text: &str) -> String {
     let topology = read(text).unwrap_or_else(|error| panic!("{error}, in {text}"));
     let links = topology.ends().zip(topology.delays(0.099)).map(|((from, to), delay)| {
         format!("{}-{}:{:.1}", topology.id(from), topology.id(to), delay * 1e3)
@@ -78,7 +78,7 @@ fn names_may_hold_spaces_and_separators() {
         "New York, NY\tRome\nRome\tOslo\n",
         "\"New York, NY\" Rome\nRome Oslo\n",
         "Site A,Site B\n\"New York, NY\",Rome\nRome,Oslo\n",
-        "one,other,km\n\"New York, NY\",Rome,7\nRome,Oslo,8\n",
+        "one,other,fibres\n\"New York, NY\",Rome,7\nRome,Oslo,8\n",
     ] {
         assert_eq!(links(text), "New York, NY-Rome:99.0 Rome-Oslo:99.0", "{text}");
     }
@@ -88,7 +88,15 @@ fn names_may_hold_spaces_and_separators() {
 #[test]
 fn one_name_in_two_spellings_is_one_node_or_a_warning() {
     assert_eq!(read("São Paulo,Rome\nOslo,Sa\u{303}o\u{a0}Paulo\n").unwrap().nodes(), 3);
-    for text in ["Oslo,Rome\nOslo.,Bern\n", "Oslo,Rome\nＯslo,Bern\n", "NaN,1\n1,2\n2,3\n3,4\n"] {
+    assert_eq!(links("１ 2\n2 3\n３ 1\n"), "1-2:99.0 2-3:99.0 3-1:99.0");
+    for text in [
+        "Oslo,Rome\nRome,Oslo.\n",
+        "Oslo,Rome\nRome,Ｏslo\n",
+        "x,1\n1,2\n2,3\n3,4\n",
+        "1 2\n2 01\n",
+        "r1 r2\nr2 r１\n",
+        "EU,NA\nNA,AS\n",
+    ] {
         assert_eq!(read(text).unwrap().warnings().len(), 1, "{text}");
     }
 }
@@ -117,13 +125,17 @@ fn flawed_files_are_refused_at_the_place() {
     let nested = |start: &str, level: &str| format!("{start}{}", level.repeat(100_000));
     for (text, expected) in [
         (" \n", "the file is empty"),
-        ("# only a remark\n", "no nodes"),
+        ("# only a remark\n", "unknown format"),
         ("1 2\n2 3\n3\n", "line 3: a link takes 2 cells"),
         ("1 2\n2 3\n# x\n\n3 4 5\n4 5\n", "line 5"),
-        ("from,to\na,\n", "line 2"),
+        ("from,to\na,\n", "line 2: column 2"),
+        ("from,to\n", "no nodes"),
+        ("NaN,1\n1,2\n2,3\n", "line 1: column 1: \"NaN\" is no node"),
+        ("a b\nb n/a\n", "line 2: column 2: \"n/a\" is no node"),
+        ("a b {}\nb nan {}\n", "line 2: \"nan\" is a missing value"),
         ("a,b\n#7,b\n", "line 2: the row starts with `#`"),
-        ("from,to,delay\na,b,-1\n", "line 2: the delay \"-1\" must be"),
-        ("from,to,delay\na,b,soon\n", "line 2: the delay \"soon\""),
+        ("from,to,delay\na,b,-1\n", "line 2: column 3: the delay \"-1\" must be"),
+        ("from,to,delay\na,b,soon\n", "line 2: column 3: the delay \"soon\""),
         ("Some words of prose\nthat are no network at all\n", "--input-format"),
         ("1,2,3,4\n5,6,7,8\n", "reads as a distance matrix"),
         (r#"{"problem": "maus"}"#, "reads as a JSON instance"),
@@ -138,7 +150,7 @@ fn flawed_files_are_refused_at_the_place() {
         (&GRAPHML[..GRAPHML.len() - 18], "cut short"),
         (&GRAPHML.replace("<node id=\"3\"/>", ""), "line 4: a link ends at \"3\""),
         (&GRAPHML.replace("\"3\"/><edge", "\"2\"/><edge"), "line 4: two nodes have the id"),
-        ("<html></html>", "only GraphML"),
+        ("<html></html>", "unknown format"),
         (&nested("<graphml>", "<a>"), "nesting"),
         (&GML[..GML.len() - 1], "cut short"),
         (&GML.replace("id 2 ]", "id 2"), "line 2: `NODE` opens inside"),

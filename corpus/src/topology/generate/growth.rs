@@ -120,7 +120,7 @@ impl Growth {
             graph.add_edge(
                 NodeIndex::new(from),
                 NodeIndex::new(to),
-                Link { delay, bandwidth: None },
+                Link { delay, ..Link::default() },
             );
         }
         Topology::new(self.kind, graph, Vec::new())

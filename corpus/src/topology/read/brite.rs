@@ -80,7 +80,10 @@ fn add_link(builder: &mut Builder, line: usize, words: &[&str]) -> Result<(), In
         Ok(value) => Ok(Some(value * unit).filter(|amount| *amount >= 0.0 && amount.is_finite())),
         Err(cause) => Err(InputError::on_line(line, cause)),
     };
-    let link =
-        Link { delay: amount(delay, DELAY.usual)?, bandwidth: amount(bandwidth, BANDWIDTH.usual)? };
+    let link = Link {
+        delay: amount(delay, DELAY.usual)?,
+        bandwidth: amount(bandwidth, BANDWIDTH.usual)?,
+        ..Link::default()
+    };
     builder.link(line, [from, to], link)
 }

@@ -3,9 +3,10 @@
 use cdnopt_models::InputError;
 use cdnopt_models::validate::quote;
 
+use super::without_unit;
 use crate::scan::{self, DimacsHeader};
 use crate::topology::builder::Builder;
-use crate::topology::{Link, MOST_LINKS, MOST_NODES, Node};
+use crate::topology::{Link, MOST_LINKS, MOST_NODES};
 
 pub(super) fn read(text: &str) -> Result<Builder, InputError> {
     let mut lines = scan::dimacs_lines(text);
@@ -13,9 +14,8 @@ pub(super) fn read(text: &str) -> Result<Builder, InputError> {
     let header = DimacsHeader::read(lines.next(), &["edge", "edges", "col", "sp"], counted)?;
     let [nodes, stated] = header.counts;
     let mut builder = Builder::default();
-    for id in 1..=nodes {
-        builder.node(header.line, Node { id: id.to_string(), ..Node::default() })?;
-    }
+    builder.numbered(header.line, 1..nodes + 1)?;
+    let mut has_lengths = false;
     for (number, line) in lines {
         let end = |word: &str| match scan::whole(word) {
             Some(node) if (1..=nodes as i64).contains(&node) => Ok(node.to_string()),
@@ -25,7 +25,8 @@ pub(super) fn read(text: &str) -> Result<Builder, InputError> {
             )),
         };
         match line.split_whitespace().take(5).collect::<Vec<_>>()[..] {
-            ["e" | "E" | "a" | "A", from, to] | ["e" | "E" | "a" | "A", from, to, _] => {
+            ["e" | "E" | "a" | "A", from, to, ref length @ ..] if length.len() <= 1 => {
+                has_lengths |= !length.is_empty();
                 builder.link(number, [&end(from)?, &end(to)?], Link::default())?;
             }
             // The weight of a node.
@@ -37,6 +38,9 @@ pub(super) fn read(text: &str) -> Result<Builder, InputError> {
                 ));
             }
         }
+    }
+    if has_lengths {
+        builder.unread(without_unit("the lengths of the edges"));
     }
     // Headers count the lines, the distinct edges, or each edge in both directions.
     let (listed, distinct) = builder.link_counts();

@@ -64,7 +64,7 @@ fn read_element(
             (Token::Word(value) | Token::Text(value), Some(attribute)) => {
                 // Many files have a bare ampersand, which then stands for itself.
                 element.set(
-                    attribute,
+                    &attribute,
                     &unescape(value).unwrap_or(Cow::Borrowed(value)),
                     builder,
                 )?;

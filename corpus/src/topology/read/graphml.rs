@@ -1,16 +1,12 @@
 //! GraphML, read as a stream. Nested graphs are flattened.
 
 use std::collections::HashMap;
-use std::fmt::Display;
 
 use cdnopt_models::InputError;
 use cdnopt_models::validate::quote;
-use quick_xml::Reader;
-use quick_xml::escape::unescape;
-use quick_xml::events::{BytesStart, Event};
 
 use super::attributes::{Attribute, Element, Kind};
-use super::{LineCounter, check_nesting};
+use super::xml::{self, Step, Tag};
 use crate::topology::builder::Builder;
 
 /// Defaults are applied to every element, so their number and length multiply the work.
@@ -18,28 +14,17 @@ const MOST_DEFAULTS: usize = 16;
 const LONGEST_DEFAULT: usize = 256;
 
 pub(super) fn read(text: &str) -> Result<Builder, InputError> {
-    let mut reader = Reader::from_str(text);
-    reader.config_mut().expand_empty_elements = true;
-    let mut lines = LineCounter::new(text);
     let mut document = Document::default();
-    loop {
-        document.line = lines.at(reader.buffer_position() as usize);
-        match reader.read_event().map_err(|error| document.malformed(error))? {
-            Event::Start(tag) => document.open(&tag)?,
-            Event::End(_) => document.close()?,
-            Event::Text(text) => document.append(&text),
-            Event::CData(text) => document.append(&text),
-            Event::GeneralRef(name) => {
-                let entity = format!("&{};", String::from_utf8_lossy(&name));
-                document.append(unescape(&entity).as_deref().unwrap_or(&entity).as_bytes());
-            }
-            Event::Eof if document.open.is_empty() => return Ok(document.builder),
-            Event::Eof => {
-                return Err(document.error("the file ends inside an element; it is cut short"));
-            }
-            _ => {}
+    xml::walk(text, |line, step| {
+        document.line = line;
+        match step {
+            Step::Open(tag) => document.open(&tag)?,
+            Step::Text(text) => document.append(text),
+            Step::Close => document.close()?,
         }
-    }
+        Ok(())
+    })?;
+    Ok(document.builder)
 }
 
 /// An XML element that is open.
@@ -65,9 +50,8 @@ struct Document {
 }
 
 impl Document {
-    fn open(&mut self, tag: &BytesStart<'_>) -> Result<(), InputError> {
-        check_nesting(self.line, self.open.len() + 1)?;
-        let name = tag.local_name().into_inner().to_ascii_lowercase();
+    fn open(&mut self, tag: &Tag<'_>) -> Result<(), InputError> {
+        let name = tag.name();
         let opened = match (self.open.last(), name.as_slice(), Kind::named(&name)) {
             (None, b"graphml", _) => Open::Root,
             (None, ..) => {
@@ -91,12 +75,12 @@ impl Document {
                     self.error("nodes and edges belong directly in a <graph>; move this one")
                 );
             }
-            (Some(&Open::Key(attribute, _)), b"default", _) => {
-                Open::Value(attribute, String::new())
+            (Some(Open::Key(attribute, _)), b"default", _) => {
+                Open::Value(attribute.clone(), String::new())
             }
             (Some(Open::Element(_)), b"data", _) => {
-                let attribute = self.keys.get(&self.attribute(tag, "key")?);
-                attribute.map_or(Open::Other, |&attribute| Open::Value(attribute, String::new()))
+                let attribute = self.keys.get(&tag.attribute("key")?);
+                attribute.map_or(Open::Other, |it| Open::Value(it.clone(), String::new()))
             }
             _ => Open::Other,
         };
@@ -104,41 +88,41 @@ impl Document {
         Ok(())
     }
 
-    fn key(&mut self, tag: &BytesStart<'_>) -> Result<Open, InputError> {
-        let (id, name) = (self.attribute(tag, "id")?, self.attribute(tag, "attr.name")?);
-        let owner = self.attribute(tag, "for")?;
+    fn key(&mut self, tag: &Tag<'_>) -> Result<Open, InputError> {
+        let (id, name) = (tag.attribute("id")?, tag.attribute("attr.name")?);
+        let owner = tag.attribute("for")?;
         let kind = Kind::named(owner.as_bytes());
         let applies = kind.is_some() || owner.is_empty() || owner.eq_ignore_ascii_case("all");
         match Attribute::named(if name.is_empty() { &id } else { &name }).filter(|_| applies) {
             // These three are attributes of the XML element; data of the same name is a remark.
-            None | Some(Attribute::Id | Attribute::Source | Attribute::Target) => Ok(Open::Other),
+            None | Some(Attribute::Key(_) | Attribute::Alias(_)) => Ok(Open::Other),
             Some(attribute) => {
-                self.keys.insert(id, attribute);
+                self.keys.insert(id, attribute.clone());
                 Ok(Open::Key(attribute, kind))
             }
         }
     }
 
-    fn element(&mut self, tag: &BytesStart<'_>, kind: Kind) -> Result<Open, InputError> {
+    fn element(&mut self, tag: &Tag<'_>, kind: Kind) -> Result<Open, InputError> {
         let mut element = Element::new(kind, self.line);
         for (owner, attribute, value) in &self.defaults {
             if owner.is_none_or(|owner| owner == kind) {
-                element.set(*attribute, value, &mut self.builder)?;
+                element.set(attribute, value, &mut self.builder)?;
             }
         }
         let identifying: &[_] = match kind {
-            Kind::Node => &[("id", Attribute::Id)],
-            Kind::Link => &[("source", Attribute::Source), ("target", Attribute::Target)],
+            Kind::Node => &[("id", 0)],
+            Kind::Link => &[("source", 1), ("target", 2)],
         };
-        for &(name, attribute) in identifying {
-            element.set(attribute, &self.attribute(tag, name)?, &mut self.builder)?;
+        for &(name, key) in identifying {
+            element.set(&Attribute::Key(key), &tag.attribute(name)?, &mut self.builder)?;
         }
         Ok(Open::Element(Box::new(element)))
     }
 
-    fn append(&mut self, text: &[u8]) {
+    fn append(&mut self, text: &str) {
         if let Some(Open::Value(_, value)) = self.open.last_mut() {
-            value.push_str(&String::from_utf8_lossy(text));
+            value.push_str(text);
         }
     }
 
@@ -146,9 +130,14 @@ impl Document {
         match (self.open.pop(), self.open.last_mut()) {
             (Some(Open::Element(element)), _) => element.add_to(&mut self.builder),
             (Some(Open::Value(attribute, value)), Some(Open::Element(element))) => {
-                element.set(attribute, &value, &mut self.builder)
+                element.set(&attribute, &value, &mut self.builder)
             }
             (Some(Open::Value(attribute, value)), Some(&mut Open::Key(_, kind))) => {
+                // What is not read is only reported, once, and does not count to the limit.
+                if matches!(attribute, Attribute::Unread(_) | Attribute::UnreadFallback(_)) {
+                    let mut any = Element::new(kind.unwrap_or(Kind::Link), self.line);
+                    return any.set(&attribute, &value, &mut self.builder);
+                }
                 if self.defaults.len() == MOST_DEFAULTS || value.len() > LONGEST_DEFAULT {
                     return Err(self.error(format!(
                         "defaults are limited to {MOST_DEFAULTS}, of {LONGEST_DEFAULT} bytes each"
@@ -159,23 +148,6 @@ impl Document {
             }
             _ => Ok(()),
         }
-    }
-
-    /// The value of an XML attribute, which is empty if it is absent.
-    fn attribute(&self, tag: &BytesStart<'_>, name: &str) -> Result<String, InputError> {
-        // The check for repeated names takes quadratic time.
-        for attribute in tag.attributes().with_checks(false) {
-            let attribute = attribute.map_err(|error| self.malformed(error))?;
-            if attribute.key.as_ref().eq_ignore_ascii_case(name.as_bytes()) {
-                let value = String::from_utf8_lossy(&attribute.value);
-                return Ok(unescape(&value).map_err(|error| self.malformed(error))?.into_owned());
-            }
-        }
-        Ok(String::new())
-    }
-
-    fn malformed(&self, error: impl Display) -> InputError {
-        self.error(format!("not well-formed XML: {:.200}", error.to_string()))
     }
 
     fn error(&self, cause: impl Into<String>) -> InputError {

@@ -2,13 +2,23 @@
 
 mod attributes;
 mod brite;
+pub(crate) mod cch;
 mod dimacs;
 pub(crate) mod edge_list;
 pub(crate) mod gml;
 mod graphml;
-mod node_link;
+pub(crate) mod gt_itm;
+pub(crate) mod inet;
+pub(crate) mod matrix_market;
+pub(crate) mod ndnsim;
+pub(crate) mod networkx;
+pub(crate) mod node_link;
+pub(crate) mod pmed;
+pub(crate) mod repetita;
 pub(crate) mod rocketfuel;
+pub(crate) mod sndlib;
 mod units;
+pub(crate) mod xml;
 
 use cdnopt_models::{InputError, limits};
 
@@ -22,13 +32,22 @@ pub(super) fn network(text: &str, format: Format) -> Result<Builder, InputError>
         Format::GraphMl => graphml::read(text),
         Format::Gml => gml::read(text),
         Format::Brite => brite::read(text),
-        Format::Rocketfuel => rocketfuel::read(text),
+        Format::Rocketfuel => rocketfuel::latencies(text),
+        Format::RocketfuelWeights => rocketfuel::weights(text),
+        Format::RocketfuelMap => cch::read(text),
         Format::Dimacs => dimacs::read(text),
         Format::NodeLink => node_link::read(text),
+        Format::EdgeList if networkx::resembles(text) => networkx::read(text),
         Format::EdgeList => edge_list::read(text),
-        Format::Json | Format::Cnf | Format::OrLibrary | Format::Matrix => {
-            Err(format.is_not("a topology"))
-        }
+        Format::Sndlib => sndlib::read(text),
+        Format::SndlibXml => sndlib::read_xml(text),
+        Format::Repetita => repetita::read(text),
+        Format::NdnSim => ndnsim::read(text),
+        Format::Inet => inet::read(text),
+        Format::GtItm => gt_itm::read(text),
+        Format::PMedian => pmed::read(text),
+        Format::MatrixMarket => matrix_market::read(text),
+        _ => Err(format.is_not("a topology")),
     }
 }
 
@@ -40,13 +59,18 @@ fn check_size(text: &str, format: Format) -> Result<(), InputError> {
         Format::GraphMl => text.matches("<edge ").count(),
         Format::Gml => text.matches("edge [").count(),
         Format::Dimacs => text.matches("\ne ").count(),
-        Format::Rocketfuel | Format::EdgeList => {
+        Format::Rocketfuel | Format::RocketfuelWeights | Format::EdgeList => {
             let lines = scan::lines(text).filter(|(_, line)| !line.starts_with(['#', '%']));
             lines.take(MOST_LINKS + OTHER_LINES + 1).count().saturating_sub(OTHER_LINES)
         }
         _ => 0,
     };
     if links > MOST_LINKS { Err(InputError::new(past_limit(MOST_LINKS, "links"))) } else { Ok(()) }
+}
+
+/// The warning for numbers that a format has beside its links, but gives no unit.
+fn without_unit(things: &str) -> String {
+    format!("{things} have no unit and are not used; links get the default delay")
 }
 
 fn check_nesting(line: usize, depth: usize) -> Result<(), InputError> {

@@ -1,5 +1,6 @@
 //! NetworkX's node-link JSON: `nodes`, and `links` or `edges`.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use cdnopt_models::{InputError, json};
@@ -12,6 +13,7 @@ use crate::topology::builder::Builder;
 type Object<'a> = BTreeMap<String, &'a RawValue>;
 
 pub(super) fn read(text: &str) -> Result<Builder, InputError> {
+    let text = &*with_floats_quoted(text);
     json::Node::parse(text)?;
     let root: Object<'_> = serde_json::from_str(text)
         .map_err(|_| InputError::new("expected an object with `nodes` and `links`"))?;
@@ -26,6 +28,30 @@ pub(super) fn read(text: &str) -> Result<Builder, InputError> {
         }
     }
     Ok(builder)
+}
+
+/// Python writes `NaN` and `Infinity`, which JSON lacks. As strings they are valid.
+pub(crate) fn with_floats_quoted(text: &str) -> Cow<'_, str> {
+    const FLOATS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
+    if !FLOATS[..2].iter().any(|float| text.contains(float)) {
+        return text.into();
+    }
+    let (mut quoted, mut copied) = (String::new(), 0);
+    let (mut in_string, mut escaped) = (false, false);
+    for (offset, letter) in text.char_indices() {
+        if in_string {
+            in_string = escaped || letter != '"';
+            escaped = !escaped && letter == '\\';
+        } else if letter == '"' {
+            in_string = true;
+        } else if offset >= copied
+            && let Some(float) = FLOATS.iter().find(|float| text[offset..].starts_with(**float))
+        {
+            quoted.extend([&text[copied..offset], "\"", float, "\""]);
+            copied = offset + float.len();
+        }
+    }
+    (quoted + &text[copied..]).into()
 }
 
 /// The one list that goes by any of `names`.
@@ -54,7 +80,7 @@ fn add(
         serde_json::from_str(item.get()).map_err(|_| InputError::new("must be an object"))?;
     for (name, value) in fields.into_iter().filter(|(_, value)| value.get() != "null") {
         if let Some(attribute) = Attribute::named(name.trim()) {
-            element.set(attribute, &text_of(value), builder)?;
+            element.set(&attribute, &text_of(value), builder)?;
         }
     }
     // In D3's variant, nodes have no ids and links refer to their positions.

@@ -1,7 +1,6 @@
-//! Rocketfuel's latencies: two routers and a delay in milliseconds on each line.
+//! Rocketfuel's latencies and weights: two routers and a number on each line.
 
 use cdnopt_models::InputError;
-use cdnopt_models::validate::quote;
 
 use super::units::{DELAY, float};
 use crate::scan;
@@ -13,27 +12,31 @@ pub(crate) fn resembles(text: &str) -> bool {
     let is_router = |name: &str| {
         name.split_once(",+").is_some_and(|(_, place)| place.starts_with(char::is_alphabetic))
     };
-    let mut links = lines(text).take(20).filter_map(|(_, line)| fields(line));
+    let mut links = scan::statements(text).take(20).filter_map(|(_, line)| scan::exactly(line));
     links.any(|[from, to, _]| is_router(from) || is_router(to))
 }
 
-pub(super) fn read(text: &str) -> Result<Builder, InputError> {
-    let mut builder = Builder::of_links();
-    for (number, line) in lines(text) {
-        let error = |cause| InputError::on_line(number, cause);
-        let [from, to, delay] = fields(line).ok_or_else(|| {
-            error(format!("expected two routers and a latency, found {}", quote(line)))
-        })?;
-        let delay = DELAY.read(delay, DELAY.usual, float).map_err(error)?;
-        builder.link(number, [from, to], Link { delay, bandwidth: None })?;
-    }
+pub(super) fn latencies(text: &str) -> Result<Builder, InputError> {
+    read(text, |latency| DELAY.read(latency, DELAY.usual, float))
+}
+
+pub(super) fn weights(text: &str) -> Result<Builder, InputError> {
+    let mut builder = read(text, |weight| float(weight).map(|_| None))?;
+    builder.unread(
+        "the numbers are routing weights and are not used; links get the default delay. If they \
+         are milliseconds, give --input-format rocketfuel"
+            .into(),
+    );
     Ok(builder)
 }
 
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    scan::lines(text).filter(|(_, line)| !line.starts_with('#'))
-}
-
-fn fields(line: &str) -> Option<[&str; 3]> {
-    line.split_whitespace().take(4).collect::<Vec<_>>().try_into().ok()
+fn read(text: &str, delay: fn(&str) -> Result<Option<f64>, String>) -> Result<Builder, InputError> {
+    let mut builder = Builder::of_links();
+    for (number, line) in scan::statements(text) {
+        let [from, to, value] = scan::exactly(line)
+            .ok_or_else(|| scan::expected("two routers and a number", Some((number, line))))?;
+        let delay = delay(value).map_err(|cause| InputError::on_line(number, cause))?;
+        builder.link(number, [from, to], Link { delay, ..Link::default() })?;
+    }
+    Ok(builder)
 }

@@ -1,19 +1,20 @@
-//! Delays and bandwidths, with the unit in the value (`5ms`) or in its name (`Delay (s)`).
+//! Delays, lengths and bandwidths, with the unit in the value (`5ms`) or in its name (`Delay (s)`).
 
 use cdnopt_models::validate::quote;
 
+use crate::table::headings::plain_name;
 use crate::table::is_blank;
 
 /// A kind of amount: the names that files give it, and its units in terms of the base unit.
 pub(super) struct Quantity {
     names: &'static [&'static str],
     units: &'static [(&'static str, f64)],
-    /// The unit where none is stated.
+    /// The unit where none is stated; NaN if there is no usual one.
     pub(super) usual: f64,
 }
 
 pub(super) const DELAY: Quantity = Quantity {
-    names: &["delay", "latency"],
+    names: &["delay", "latency", "propagationdelay", "onewaydelay", "onewaylatency"],
     units: &[
         ("s", 1.0),
         ("sec", 1.0),
@@ -24,9 +25,33 @@ pub(super) const DELAY: Quantity = Quantity {
         ("us", 1e-6),
         ("µs", 1e-6),
         ("μs", 1e-6),
+        ("usec", 1e-6),
+        ("microseconds", 1e-6),
         ("ns", 1e-9),
+        ("nanoseconds", 1e-9),
     ],
     usual: 1e-3,
+};
+
+pub(super) const ROUND_TRIP: Quantity = Quantity {
+    names: &["rtt", "roundtrip", "roundtriptime", "ping", "avgrtt", "meanrtt", "rttavg"],
+    ..DELAY
+};
+
+/// In kilometres. Road maps write a bare `length` in metres, so it has no usual unit.
+pub(super) const LENGTH: Quantity = Quantity {
+    names: &["length", "distance", "dist", "len"],
+    units: &[
+        ("km", 1.0),
+        ("kilometers", 1.0),
+        ("kilometres", 1.0),
+        ("m", 1e-3),
+        ("meters", 1e-3),
+        ("metres", 1e-3),
+        ("mi", 1.609_344),
+        ("miles", 1.609_344),
+    ],
+    usual: f64::NAN,
 };
 
 pub(super) const BANDWIDTH: Quantity = Quantity {
@@ -50,10 +75,10 @@ impl Quantity {
     /// The unit of the attribute or column with this [`plain_name`], if it holds this quantity.
     pub(super) fn unit_of(&self, name: &str) -> Option<f64> {
         let name = name.strip_prefix("link").unwrap_or(name);
-        match self.names.iter().find_map(|known| name.strip_prefix(known))? {
+        self.names.iter().find_map(|known| match name.strip_prefix(known)? {
             "" => Some(self.usual),
             unit => self.unit(unit.strip_prefix("in").unwrap_or(unit)),
-        }
+        })
     }
 
     fn unit(&self, name: &str) -> Option<f64> {
@@ -85,11 +110,6 @@ impl Quantity {
             _ => Err(format!("the {name} {} must be finite and 0 or more", quote(value))),
         }
     }
-}
-
-/// A name in lower case, without spaces and punctuation.
-pub(super) fn plain_name(name: &str) -> String {
-    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 pub(super) fn float(text: &str) -> Result<f64, String> {
