@@ -1,4 +1,4 @@
-//! Times each reader at a usual size and at ten times that, and topologies at the size of the
+//! Times each reader at a usual size and at ten times that, where a topology has the size of the
 //! CAIDA map: `cargo bench --bench readers`.
 
 use std::io::{self, Write};
@@ -6,6 +6,8 @@ use std::time::Instant;
 
 use cdnopt_corpus::cnf::Cnf;
 use cdnopt_corpus::intake::Input;
+use cdnopt_corpus::popularity::Popularity;
+use cdnopt_corpus::positions::Positions;
 use cdnopt_corpus::topology::{Topology, generate};
 use cdnopt_corpus::{Format, facility};
 use cdnopt_models::boxes::Kpuflp;
@@ -13,45 +15,51 @@ use cdnopt_models::{Document, InputError};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut out = io::stdout().lock();
-    writeln!(out, "| Format | Size | MB | Seconds | MB/s |\n|---|---|---|---|---|")?;
-    let mut row =
-        |format: Format, size: &str, text: String| -> Result<(), Box<dyn std::error::Error>> {
-            let megabytes = text.len() as f64 / 1e6;
-            let start = Instant::now();
-            read(format, text)?;
-            let seconds = start.elapsed().as_secs_f64();
-            Ok(writeln!(
-                out,
-                "| {format} | {size} | {megabytes:.2} | {seconds:.4} | {:.0} |",
-                megabytes / seconds
-            )?)
-        };
-    let networks = [(1920, 6000), (19_200, 60_000), (192_000, 600_000)]
-        .map(|(nodes, links)| generate::preferential(nodes, links, 0));
+    writeln!(
+        out,
+        "| Format | MB | Seconds | At ten times the size | Ratio |\n|---|---|---|---|---|"
+    )?;
+    let networks = [1, 10].map(|scale| generate::preferential(19_200 * scale, 60_000 * scale, 0));
+    let mut row = |name: &str, format: Format, texts: [String; 2]| {
+        let megabytes = texts[0].len() as f64 / 1e6;
+        let [usual, large] = texts.map(|text| seconds(format, &text).map_err(io::Error::other));
+        let (usual, large) = (usual?, large?);
+        let ratio = large / usual;
+        writeln!(out, "| {name} | {megabytes:.1} | {usual:.3} | {large:.2} | {ratio:.1} |")
+    };
     for &format in Format::ALL {
-        if format.is_topology() {
-            for network in &networks {
-                let size = format!("{} nodes, {} links", network.nodes(), network.links());
-                row(format, &size, topology_text(format, network))?;
-            }
-        } else {
-            for rows in [1500, 15_000] {
-                row(format, &format!("{rows} rows of {WIDTH}"), rows_text(format, rows))?;
-            }
-        }
+        let texts = match format.is_topology() {
+            true => networks.each_ref().map(|network| topology_text(format, network)),
+            false => [1500, 15_000].map(|rows| rows_text(format, rows)),
+        };
+        row(&format.to_string(), format, texts)?;
     }
-    Ok(())
+    let dictionaries = |network: &Topology| {
+        network.ends().map(|(a, b)| format!("({a}, 0) ({b}, 0) {{'delay': 1.5}}\n")).collect()
+    };
+    Ok(row("edge-list, from NetworkX", Format::EdgeList, networks.each_ref().map(dictionaries))?)
+}
+
+/// The best of three readings.
+fn seconds(format: Format, text: &str) -> Result<f64, InputError> {
+    (0..3).try_fold(f64::INFINITY, |best, _| {
+        let (bytes, start) = (text.into(), Instant::now());
+        read(format, bytes).map(|()| best.min(start.elapsed().as_secs_f64()))
+    })
 }
 
 /// All that a command does with a file: decoding, detection and reading.
-fn read(format: Format, text: String) -> Result<(), InputError> {
-    let input = Input::from_bytes("benchmark", text.into_bytes())?;
+fn read(format: Format, bytes: Vec<u8>) -> Result<(), InputError> {
+    let name = if format == Format::RocketfuelWeights { "weights.intra" } else { "benchmark" };
+    let input = Input::from_bytes(name, bytes)?;
     assert_eq!(Format::detect(&input)?, format);
     match format {
         Format::Json => Document::<Kpuflp>::from_json(input.text()).map(drop),
         Format::Cnf => Cnf::read(&input).map(drop),
-        Format::OrLibrary | Format::Matrix => facility::read(&input, format, Some(1)).map(drop),
-        _ => Topology::read(&input, Some(format)).map(drop),
+        Format::Positions => Positions::read(&input).map(drop),
+        Format::Requests => Popularity::read(&input).map(drop),
+        _ if format.is_topology() => Topology::read(&input, Some(format)).map(drop),
+        _ => facility::read(&input, format, Some(1)).map(drop),
     }
 }
 
@@ -88,7 +96,54 @@ fn topology_text(format: Format, network: &Topology) -> String {
             links(|a, b| format!("0 {a} {b} 450 1.5 10 0 0 E_RT U"), "\n")
         ),
         Format::Dimacs => format!("p edge {n} {m}\n{}", links(|a, b| format!("e {a} {b}"), "\n")),
-        Format::Rocketfuel => links(|a, b| format!("Bern,+CH{a} Bern,+CH{b} 2"), "\n"),
+        Format::RocketfuelMap => {
+            let mut neighbours = vec![String::new(); n];
+            network.ends().for_each(|(a, b)| neighbours[a] += &format!("<{b}> "));
+            let router = |(a, near)| format!("{a} @Bern,+CH + bb (2) -> {near} =a.example r0\n");
+            neighbours.iter().enumerate().map(router).collect()
+        }
+        Format::Sndlib => format!(
+            "?SNDlib native format\nNODES (\n{}\n)\nLINKS (\n{}\n)",
+            nodes(|a| format!("N{a} ( 7.4 46.9 )"), "\n"),
+            links(|a, b| format!("L ( N{a} N{b} ) 10.0 0.0 0.0 0.0 ( 40.0 9.0 )"), "\n")
+        ),
+        Format::SndlibXml => format!(
+            "<network><networkStructure><nodes>{}</nodes><links>{}</links></networkStructure></network>",
+            nodes(
+                |a| format!("<node id='{a}'><coordinates><x>7</x><y>4</y></coordinates></node>"),
+                "\n"
+            ),
+            links(|a, b| format!("<link><source>{a}</source><target>{b}</target></link>"), "\n")
+        ),
+        Format::Repetita => format!(
+            "NODES {n}\nlabel x y\n{}\nEDGES {m}\nlabel src dest weight bw delay\n{}",
+            nodes(|a| format!("N{a} 0.0 0.0"), "\n"),
+            links(|a, b| format!("edge {} {} 10 1000000 1500", a - 1, b - 1), "\n")
+        ),
+        Format::NdnSim => format!(
+            "router\n{}\nlink\n{}",
+            nodes(|a| format!("r{a} NA 1 2"), "\n"),
+            links(|a, b| format!("r{a} r{b} 10Mbps 1 5ms 20"), "\n")
+        ),
+        Format::Inet => format!(
+            "{n} {m}\n{}\n{}",
+            nodes(|a| format!("{} 610 997", a - 1), "\n"),
+            links(|a, b| format!("{} {} 450", a - 1, b - 1), "\n")
+        ),
+        Format::GtItm => format!(
+            "GRAPH (#nodes #edges):\n{n} {}\nVERTICES\n{}\nEDGES\n{}",
+            2 * m,
+            nodes(|a| format!("{a} {a} 7 5"), "\n"),
+            links(|a, b| format!("{a} {b} 6 0"), "\n")
+        ),
+        Format::PMedian => format!("{n} {m} 5\n{}", links(|a, b| format!("{a} {b} 30"), "\n")),
+        Format::MatrixMarket => format!(
+            "%%MatrixMarket matrix coordinate pattern symmetric\n{n} {n} {m}\n{}",
+            links(|a, b| format!("{a} {b}"), "\n")
+        ),
+        Format::Rocketfuel | Format::RocketfuelWeights => {
+            links(|a, b| format!("Bern,+CH{a} Bern,+CH{b} 2"), "\n")
+        }
         _ => format!("source,target,delay\n{}", links(|a, b| format!("{a},{b},1.5"), "\n")),
     }
 }
@@ -106,7 +161,21 @@ fn rows_text(format: Format, rows: usize) -> String {
         };
         (0..rows).map(cells).collect::<Vec<_>>().join(between)
     };
+    // A line for each cell of that table.
+    let lines = |header: &str, line: fn(usize, usize) -> String| {
+        let lines = (0..rows * WIDTH).map(|cell| line(cell / WIDTH, cell % WIDTH));
+        [header.to_owned()].into_iter().chain(lines).collect::<Vec<_>>().join("\n")
+    };
     match format {
+        Format::UflLib => {
+            let site = |site| format!("{site} 7500 {}\n", "17.25 ".repeat(rows));
+            format!("FILE: a\n{WIDTH} {rows} 0\n{}", (1..=WIDTH).map(site).collect::<String>())
+        }
+        Format::LongTable => {
+            lines("client,site,distance,demand", |a, b| format!("c{a},s{b},{b}.25,7"))
+        }
+        Format::Positions => lines("lat,lon", |a, b| format!("{b}.{a},144.{a}")),
+        Format::Requests => lines("time,object,size", |a, b| format!("{a},{},900", a * b)),
         Format::Json => format!(
             "{{\"problem\": \"kpuflp\", \"k\": 1, \"distances\": [[{}]]}}",
             table(".25", ",", "],\n[")
