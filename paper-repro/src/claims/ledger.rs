@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::PAPERS;
-use crate::claims::testing::{ClaimStatus, Finding};
+use crate::claims::testing::{Citation, ClaimStatus, Finding};
 
 /// A claim, and what its test found.
 #[derive(Clone, Debug, Serialize)]
@@ -56,6 +56,9 @@ pub fn markdown(entries: &[Entry]) -> String {
             let Entry { id, statement, assumptions, finding, .. } = entry;
             page += &format!("### `{id}`: {}\n\n{statement}\n\n", finding.status);
             page += &format!("- Assumptions: {assumptions}\n- Evidence: {}\n", finding.evidence);
+            if let Some(Citation { name, checked }) = finding.theorem {
+                page += &format!("- Theorem: `{name}`, for all sizes; checked {checked}\n");
+            }
             if let Some(correction) = entry.correction {
                 page += &format!("- Corrected: {correction}\n");
             }

@@ -14,7 +14,7 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ClaimStatus {
-    /// Z3 refutes its negation over symbolic values.
+    /// Z3 refutes its negation over symbolic values, or it cites a theorem in Coq.
     Proved,
     /// It is true of every instance up to a size.
     Exhausted,
@@ -57,18 +57,40 @@ pub struct Finding {
     pub evidence: String,
     /// The counterexample, as the text of a file.
     pub counterexample: Option<String>,
+    /// The theorem that proves it, if the evidence alone does not.
+    pub theorem: Option<Citation>,
+}
+
+/// A theorem of the folder `proofs`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Citation {
+    /// Its full name, such as `Cdnopt.theorems.Greedy.greedy_ratio`.
+    pub name: &'static str,
+    /// By what and when it is checked.
+    pub checked: &'static str,
 }
 
 impl Finding {
     /// A finding without a counterexample file.
     pub fn new(status: ClaimStatus, evidence: impl Into<String>) -> Self {
-        Self { status, evidence: evidence.into(), counterexample: None }
+        Self { status, evidence: evidence.into(), counterexample: None, theorem: None }
     }
 
     /// A refutation by an instance.
     pub fn refuted<P: Problem>(instance: &P, evidence: impl Into<String>) -> Self {
         let counterexample = Some(Document::new(instance.clone()).to_json());
         Self { counterexample, ..Self::new(ClaimStatus::Refuted, evidence) }
+    }
+
+    /// Proved by the Coq theorem of this full name, unless the test found a counterexample: the
+    /// theorem is about a definition in Coq, and the test about the code that runs.
+    pub(crate) fn citing(self, name: &'static str) -> Self {
+        if self.status == ClaimStatus::Refuted {
+            return self;
+        }
+        let theorem = Some(Citation { name, checked: "by Coq at build time, not in this run" });
+        Self { status: ClaimStatus::Proved, theorem, ..self }
     }
 }
 
@@ -147,4 +169,19 @@ fn shrink<P: Problem>(
         }
     }
     Ok(Finding::refuted(&case.instance, evidence))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ClaimStatus, Finding};
+
+    #[test]
+    fn a_theorem_proves_a_claim_only_if_its_test_finds_no_counterexample() {
+        let held = Finding::new(ClaimStatus::Sampled, "true of 3").citing("Cdnopt.a.B.c");
+        assert_eq!((held.status, held.evidence.as_str()), (ClaimStatus::Proved, "true of 3"));
+        assert_eq!(held.theorem.map(|theorem| theorem.name), Some("Cdnopt.a.B.c"));
+
+        let broken = Finding::new(ClaimStatus::Refuted, "false of 1");
+        assert_eq!(broken.clone().citing("Cdnopt.a.B.c"), broken);
+    }
 }

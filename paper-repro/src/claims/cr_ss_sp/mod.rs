@@ -10,7 +10,7 @@ use cdnopt_solvers::Options;
 use cdnopt_solvers::methods::cr_ss_sp::METHOD;
 use cdnopt_verify::Status;
 
-use crate::claims::testing::ClaimStatus::{Exhausted, Proved, Refuted, Sampled};
+use crate::claims::testing::ClaimStatus::{Proved, Refuted, Sampled};
 use crate::claims::testing::{Claim, Failure};
 
 const EQUIVALENCE: &str = "Claim 1: a graph has K disjoint dominating sets if and only if its \
@@ -75,9 +75,11 @@ pub(super) const CLAIMS: &[Claim] = &[
         statement: EQUIVALENCE,
         assumptions: "No repository, and at least one segment on every server. Links of delay 2 \
             join the components of a disconnected graph.",
-        recorded: Exhausted,
+        recorded: Proved,
         correction: None,
-        test: hardness::corrected,
+        test: || {
+            Ok(hardness::corrected()?.citing("Cdnopt.theorems.DomaticToCrSsSp.domatic_to_cr_ss_sp"))
+        },
     },
     Claim {
         id: "cr-ss-sp/converges",

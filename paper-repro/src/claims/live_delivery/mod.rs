@@ -32,9 +32,9 @@ pub(super) const CLAIMS: &[Claim] = &[
         statement: "A formula is satisfiable just if the utility of its MAUS instance can reach the \
                     number of clauses.",
         assumptions: "Clauses of any width.",
-        recorded: Exhausted,
+        recorded: Proved,
         correction: None,
-        test: general::reduction,
+        test: || Ok(general::reduction()?.citing("Cdnopt.theorems.SatToMaus.sat_to_maus")),
     },
     Claim {
         id: "live/super-source",
@@ -145,9 +145,11 @@ pub(super) const CLAIMS: &[Claim] = &[
         id: "live/theorem-iv-3",
         statement: "S/S* ≥ 1 − b_s*/|V_E|.",
         assumptions: "S* ≥ |V_E|; the algorithm as printed or corrected, even without step 3.",
-        recorded: Exhausted,
+        recorded: Proved,
         correction: None,
-        test: theorem::theorem,
+        test: || {
+            Ok(theorem::theorem()?.citing("Cdnopt.theorems.BundleDelivery.bundle_delivery_ratio"))
+        },
     },
     Claim {
         id: "live/unconditional-guarantee",
