@@ -19,9 +19,11 @@ Definition is_plain (I : instance) : bool :=
 
 Lemma is_plain_sound I : is_plain I = true -> plain I.
 Proof.
-  unfold is_plain. rewrite !andb_true_iff, !Nat.leb_le, !forallb_forall. intros [[[] Hweights] Hsetup].
+  unfold is_plain. rewrite !andb_true_iff, !Nat.leb_le, !forallb_forall.
+  intros [[[] Hweights] Hsetup].
   split; auto; [intros; now apply Qle_bool_iff, Hweights|]. intros box label. unfold setup_cost.
-  apply (nth_all (fun q => q == 0)); [reflexivity|]. apply (nth_all (fun row => forall q, In q row -> q == 0)); [easy|].
+  apply (nth_all (fun q => q == 0)); [reflexivity|].
+  apply (nth_all (fun row => forall q, In q row -> q == 0)); [easy|].
   intros row Hrow%Hsetup q Hq. rewrite forallb_forall in Hrow. now apply Qeq_bool_iff, Hrow.
 Qed.
 
@@ -46,7 +48,8 @@ Proof.
   intros [->|H%IH]; [apply Q.le_min_l | eapply Qle_trans; [apply Q.le_min_r | exact H]].
 Qed.
 
-Lemma nearest_is_attained c hosts : hosts <> [] -> exists box, In box hosts /\ nearest c hosts == distance c box.
+Lemma nearest_is_attained c hosts :
+  hosts <> [] -> exists box, In box hosts /\ nearest c hosts == distance c box.
 Proof.
   induction hosts as [|a [|b rest] IH]; [easy | exists a; now split; [left|] |]. intros _.
   destruct IH as (box & Hbox & E); [easy|].
@@ -61,7 +64,8 @@ Lemma fetch_le s c label box : label_of s box = Some label -> fetch s c label <=
 Proof. intros H. now apply nearest_is_least, holds_label. Qed.
 
 Lemma fetch_attained I s c label : feasible I s -> (label < k I)%nat ->
-  exists box, (box < boxes I)%nat /\ label_of s box = Some label /\ fetch s c label == distance c box.
+  exists box, (box < boxes I)%nat /\ label_of s box = Some label
+    /\ fetch s c label == distance c box.
 Proof.
   intros Hs [first H%holds_label]%(labels_all_used _ _ Hs)%label_of_In.
   destruct (nearest_is_attained c (holders s label)) as (box & Hbox & E); [now destruct holders|].
@@ -85,17 +89,21 @@ Lemma In_held labelling hosts label :
   In label (held labelling hosts) <-> exists box, In box hosts /\ labelling box = Some label.
 Proof.
   unfold held. rewrite in_flat_map.
-  split; intros (box & Hbox & H); exists box; destruct (labelling box); cbn in *; intuition congruence.
+  split; intros (box & Hbox & H); exists box; destruct (labelling box); cbn in *;
+    intuition congruence.
 Qed.
 
 Lemma repeated_label labelling hosts : NoDup hosts -> ~ NoDup (held labelling hosts) ->
-  exists y z label, In y hosts /\ In z hosts /\ y <> z /\ labelling y = Some label /\ labelling z = Some label.
+  exists y z label, In y hosts /\ In z hosts /\ y <> z /\ labelling y = Some label
+    /\ labelling z = Some label.
 Proof.
-  induction 1 as [|y hosts Hy _ IH]; cbn; intros H; [destruct H; constructor|]. fold (held labelling hosts) in H.
+  induction 1 as [|y hosts Hy _ IH]; cbn; intros H; [destruct H; constructor|].
+  fold (held labelling hosts) in H.
   destruct (ListDec.NoDup_dec Nat.eq_dec (held labelling hosts)) as [Hrest|(a & b & label & ?)%IH];
     [|exists a, b, label; tauto].
   destruct (labelling y) as [label|] eqn:E; [|easy].
-  destruct (in_dec Nat.eq_dec label (held labelling hosts)) as [(z & Hz & ?)%In_held|]; [|now destruct H; constructor].
+  destruct (in_dec Nat.eq_dec label (held labelling hosts)) as [(z & Hz & ?)%In_held|];
+    [|now destruct H; constructor].
   exists y, z, label. intuition congruence.
 Qed.
 
@@ -127,24 +135,32 @@ Lemma near_length c : (k I <= boxes I)%nat -> length (near c) = k I.
 Proof. intros H. apply firstn_length_le. now rewrite sort_by_permutation, length_below. Qed.
 
 Lemma one_box_a_label (labelling : nat -> option nat) (pick : nat -> nat) :
-  (forall label, (label < k I)%nat -> labelling (pick label) = Some label) -> NoDup (map pick (below (k I))).
+  (forall label, (label < k I)%nat -> labelling (pick label) = Some label) ->
+    NoDup (map pick (below (k I))).
 Proof.
-  intros H. apply NoDup_map_on; [apply NoDup_below|]. intros a b Ha%In_below%H Hb%In_below%H. congruence.
+  intros H. apply NoDup_map_on; [apply NoDup_below|]. intros a b Ha%In_below%H Hb%In_below%H.
+  congruence.
 Qed.
 
 Lemma ideal_le_paid s c : feasible I s -> ideal c <= paid s c.
 Proof.
-  intros Hs. destruct (finite_choice O _ _ (fun label => fetch_attained I s c label Hs)) as [pick H].
-  unfold paid. rewrite (sum_ext _ _ (fun label => distance c (pick label))) by (intros label ?%In_below; now apply H).
-  rewrite <- (sum_map pick). unfold ideal, near. rewrite <- (length_below (k I)) at 1. rewrite <- (map_length pick).
-  apply (smallest_first Nat.eq_dec); [apply sort_by_rising | apply (one_box_a_label (label_of s)), H |].
+  intros Hs. destruct (finite_choice O _ _ (fun label => fetch_attained I s c label Hs))
+    as [pick H].
+  unfold paid. rewrite (sum_ext _ _ (fun label => distance c (pick label)))
+    by (intros label ?%In_below; now apply H).
+  rewrite <- (sum_map pick). unfold ideal, near. rewrite <- (length_below (k I)) at 1.
+  rewrite <- (map_length pick).
+  apply (smallest_first Nat.eq_dec);
+    [apply sort_by_rising | apply (one_box_a_label (label_of s)), H |].
   intros box (label & <- & ?)%In_map_below. rewrite sort_by_permutation. now apply In_below, H.
 Qed.
 
-Lemma paid_le_cover s c hosts : covers (label_of s) hosts -> (forall box, In box hosts -> 0 <= distance c box) ->
+Lemma paid_le_cover s c hosts :
+  covers (label_of s) hosts -> (forall box, In box hosts -> 0 <= distance c box) ->
   paid s c <= sum hosts (distance c).
 Proof.
-  intros [pick H]%(finite_choice O) Hnonneg. apply Qle_trans with (sum (map pick (below (k I))) (distance c)).
+  intros [pick H]%(finite_choice O) Hnonneg.
+  apply Qle_trans with (sum (map pick (below (k I))) (distance c)).
   - rewrite sum_map. apply sum_le. intros label ?%In_below. now apply fetch_le, H.
   - apply sum_incl; [apply (one_box_a_label (label_of s)), H | | assumption].
     intros box (label & <- & ?)%In_map_below. now apply H.
@@ -155,7 +171,8 @@ Lemma within_by_client ratio s : plain I -> feasible I s -> 0 <= ratio ->
   (forall c, In c (clients I) -> 0 < weight c -> paid s c <= ratio * ideal c) -> within ratio I s.
 Proof.
   intros [_ _ Hweights Hsetup] Hs Hratio H. split; [assumption|]. intros other Hother.
-  rewrite !cost_by_client, <- sum_scale by assumption. apply sum_le. intros c Hc. fold (paid s c) (paid other c).
+  rewrite !cost_by_client, <- sum_scale by assumption. apply sum_le. intros c Hc.
+  fold (paid s c) (paid other c).
   destruct (Qle_lt_or_eq _ _ (Hweights c Hc)) as [Hweight| <-]; [|lra].
   specialize (H c Hc Hweight). pose proof (ideal_le_paid other c Hother).
   assert (paid s c <= ratio * paid other c) by nra. nra.

@@ -23,7 +23,8 @@ Proof.
   unfold below. now rewrite seq_nth.
 Qed.
 
-Lemma In_map_below {A} (f : nat -> A) n x : In x (map f (below n)) <-> exists i, f i = x /\ (i < n)%nat.
+Lemma In_map_below {A} (f : nat -> A) n x :
+  In x (map f (below n)) <-> exists i, f i = x /\ (i < n)%nat.
 Proof. rewrite in_map_iff. now setoid_rewrite In_below. Qed.
 
 Lemma NoDup_map_on {A B} (f : A -> B) l :
@@ -47,19 +48,23 @@ Lemma sum_at_most l f q : (forall x, In x l -> f x <= q) -> sum l f <= of_nat (l
 Proof. rewrite <- sum_constant. apply sum_le. Qed.
 
 (** A sum that is no more than that of its lower bounds meets each of them. *)
-Lemma sum_tight l f g x : (forall y, In y l -> g y <= f y) -> sum l f <= sum l g -> In x l -> f x <= g x.
+Lemma sum_tight l f g x :
+  (forall y, In y l -> g y <= f y) -> sum l f <= sum l g -> In x l -> f x <= g x.
 Proof.
   intros H Hsum [rest P]%take_out. rewrite !(sum_permutation _ _ _ P) in Hsum. cbn [sum] in Hsum.
-  enough (sum rest g <= sum rest f) by lra. apply sum_le. intros y Hy. apply H. rewrite P. now right.
+  enough (sum rest g <= sum rest f) by lra. apply sum_le. intros y Hy. apply H. rewrite P.
+  now right.
 Qed.
 
 Lemma one_term l f x : (forall y, In y l -> 0 <= f y) -> In x l -> f x <= sum l f.
 Proof.
-  intros H Hx. eapply Qle_trans; [|apply (sum_incl [x])]; cbn [sum]; auto; [lra | | now intros y [<-|[]]].
+  intros H Hx. eapply Qle_trans; [|apply (sum_incl [x])]; cbn [sum]; auto;
+    [lra | | now intros y [<-|[]]].
   now repeat constructor.
 Qed.
 
-Lemma two_terms l f x y : (forall z, In z l -> 0 <= f z) -> In x l -> In y l -> x <> y -> f x + f y <= sum l f.
+Lemma two_terms l f x y :
+  (forall z, In z l -> 0 <= f z) -> In x l -> In y l -> x <> y -> f x + f y <= sum l f.
 Proof.
   intros H Hx Hy Hne. eapply Qle_trans; [|apply (sum_incl [x; y])]; cbn [sum]; auto; [lra | |].
   - repeat constructor; cbn; intuition.
@@ -75,10 +80,12 @@ Proof. symmetry. apply sort_permutation. Qed.
 
 Lemma sort_by_rising key l : rising key (sort_by key l).
 Proof.
-  induction l as [|x l IH]; [constructor|]. cbn. fold (sort (fun x y => Qle_bool (key x) (key y)) l).
+  induction l as [|x l IH]; [constructor|]. cbn.
+  fold (sort (fun x y => Qle_bool (key x) (key y)) l).
   fold (sort_by key l). induction IH as [|y m Hm IHm Hy]; cbn; [repeat constructor|].
   destruct Qle_bool eqn:E.
-  - apply Qle_bool_iff in E. repeat constructor; auto. eapply Forall_impl; [|exact Hy]. cbn. intros. lra.
+  - apply Qle_bool_iff in E. repeat constructor; auto. eapply Forall_impl; [|exact Hy]. cbn. intros.
+    lra.
   - constructor; [assumption|]. rewrite <- insert_permutation. constructor; [|assumption].
     rewrite <- not_true_iff_false, Qle_bool_iff in E. lra.
 Qed.
@@ -87,15 +94,20 @@ Qed.
 Lemma smallest_first (same : forall x y : A, {x = y} + {x <> y}) key sorted : rising key sorted ->
   forall l, NoDup l -> incl l sorted -> sum (firstn (length l) sorted) key <= sum l key.
 Proof.
-  induction 1 as [|a sorted _ IH Ha]; intros [|x l] Hl Hincl; try apply Qle_refl; [destruct (Hincl x (in_eq _ _))|].
+  induction 1 as [|a sorted _ IH Ha]; intros [|x l] Hl Hincl; try apply Qle_refl;
+    [destruct (Hincl x (in_eq _ _))|].
   assert (exists y rest, Permutation (x :: l) (y :: rest) /\ ~ In a rest) as (y & rest & P & Hrest).
-  { destruct (in_dec same a (x :: l)) as [[rest P]%take_out|Hout]; [exists a, rest | exists x, l; firstorder].
+  { destruct (in_dec same a (x :: l)) as [[rest P]%take_out|Hout];
+      [exists a, rest | exists x, l; firstorder].
     rewrite P in Hl. now inversion Hl. }
-  rewrite (sum_permutation _ _ _ P), (Permutation_length P). rewrite P in Hl. cbn [length firstn sum].
-  assert (Hall : forall z, In z (y :: rest) -> a = z \/ In z sorted) by (intros z; rewrite <- P; apply Hincl).
+  rewrite (sum_permutation _ _ _ P), (Permutation_length P). rewrite P in Hl.
+  cbn [length firstn sum].
+  assert (Hall : forall z, In z (y :: rest) -> a = z \/ In z sorted)
+    by (intros z; rewrite <- P; apply Hincl).
   apply Qplus_le_compat.
   - rewrite Forall_forall in Ha. destruct (Hall y) as [->|]; [now left | lra | auto].
-  - apply IH; [now inversion Hl|]. intros z Hz. destruct (Hall z) as [->|]; [now right | easy | easy].
+  - apply IH; [now inversion Hl|]. intros z Hz.
+    destruct (Hall z) as [->|]; [now right | easy | easy].
 Qed.
 End Sums.
 

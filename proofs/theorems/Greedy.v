@@ -36,14 +36,17 @@ Definition missing (s : labelling) (hosts : list nat) : list nat :=
 
 Fixpoint hand_out (hosts labels : list nat) (s : labelling) : labelling :=
   match hosts, labels with
-  | host :: hosts, label :: labels => fun box => if box =? host then Some label else hand_out hosts labels s box
+  | host :: hosts, label :: labels =>
+      fun box => if box =? host then Some label else hand_out hosts labels s box
   | _, _ => s
   end.
 
 (** If no label repeats among a client's k nearest boxes, the vacant ones get the missing labels. *)
 Definition serve (s : labelling) (c : client) : labelling :=
   let hosts := near I c in
-  if ListDec.NoDup_dec Nat.eq_dec (held s hosts) then hand_out (vacant s hosts) (missing s hosts) s else s.
+  if ListDec.NoDup_dec Nat.eq_dec (held s hosts)
+  then hand_out (vacant s hosts) (missing s hosts) s
+  else s.
 
 (** The best placed client goes first. Boxes that no client labels are left closed. *)
 Definition greedy : solution :=
@@ -58,10 +61,12 @@ Proof.
   destruct (Nat.eqb_spec box host); [eauto 7|]. destruct (IH labels) as [|(? & l & ? & ?)]; eauto 7.
 Qed.
 
-Lemma hand_out_all hosts s label : NoDup hosts -> forall labels, (length labels <= length hosts)%nat ->
+Lemma hand_out_all hosts s label :
+  NoDup hosts -> forall labels, (length labels <= length hosts)%nat ->
   In label labels -> exists box, In box hosts /\ hand_out hosts labels s box = Some label.
 Proof.
-  induction 1 as [|host hosts Hhost _ IH]; intros [|first labels]; cbn; try easy. intros Hlength [->|H].
+  induction 1 as [|host hosts Hhost _ IH]; intros [|first labels]; cbn; try easy.
+  intros Hlength [->|H].
   - exists host. rewrite Nat.eqb_refl. auto.
   - destruct (IH labels) as (box & ? & ?); [lia | easy |]. exists box.
     destruct (Nat.eqb_spec box host); [congruence | auto].
@@ -82,7 +87,8 @@ Proof. intros box label H. destruct (serve_cases s c box) as [|[]]; congruence. 
 Lemma all_keep todo : forall s, keeps (fold_left serve todo s) s.
 Proof. induction todo; cbn; intros s box label H; [easy | now apply IHtodo, serve_keeps]. Qed.
 
-Lemma covers_kept later earlier hosts : keeps later earlier -> covers I earlier hosts -> covers I later hosts.
+Lemma covers_kept later earlier hosts :
+  keeps later earlier -> covers I earlier hosts -> covers I later hosts.
 Proof. intros Hkeeps H label (box & ? & ?)%H. eauto. Qed.
 
 Definition in_range (s : labelling) : Prop :=
@@ -107,14 +113,19 @@ Proof.
   unfold serve. destruct ListDec.NoDup_dec; [|easy].
   destruct (hand_out_all (vacant s (near I c)) s label) with (labels := missing s (near I c))
     as (box & [? _]%filter_In & ?); [apply NoDup_filter, near_distinct | | | eauto].
-  - assert (length (vacant s (near I c)) + length (held s (near I c)) = length (near I c))%nat as Hboxes.
-    { clear. unfold vacant, held. induction (near I c) as [|box l IH]; cbn; [|destruct (s box); cbn]; lia. }
-    assert (length (missing s (near I c) ++ held s (near I c)) <= length (below (k I)))%nat as Hlabels.
+  - assert (length (vacant s (near I c)) + length (held s (near I c)) = length (near I c))%nat
+      as Hboxes.
+    { clear. unfold vacant, held.
+      induction (near I c) as [|box l IH]; cbn; [|destruct (s box); cbn]; lia. }
+    assert (length (missing s (near I c) ++ held s (near I c)) <= length (below (k I)))%nat
+      as Hlabels.
     { apply NoDup_incl_length.
       - apply NoDup_append; [apply NoDup_filter, NoDup_below | easy |].
         intros l [_ H]%filter_In H'%member_spec. now rewrite H' in H.
-      - intros l [[H _]%filter_In|(box & _ & H%Hrange)%In_held]%in_app_or; [easy | now apply In_below]. }
-    rewrite near_length in Hboxes by apply I_is_plain. rewrite app_length, length_below in Hlabels. lia.
+      - intros l [[H _]%filter_In|(box & _ & H%Hrange)%In_held]%in_app_or;
+          [easy | now apply In_below]. }
+    rewrite near_length in Hboxes by apply I_is_plain. rewrite app_length, length_below in Hlabels.
+    lia.
   - apply filter_In. now rewrite In_below, E.
 Qed.
 
@@ -126,23 +137,28 @@ Definition settled (s : labelling) (j : client) : Prop :=
   covers I s (near I j)
   \/ exists f g, f <> g /\ In f (near I j) /\ In g (near I j) /\ anchored s j f /\ anchored s j g.
 
-Lemma anchored_kept later earlier j f : keeps later earlier -> anchored earlier j f -> anchored later j f.
+Lemma anchored_kept later earlier j f :
+  keeps later earlier -> anchored earlier j f -> anchored later j f.
 Proof. intros H (i & ? & ? & ? & ?). exists i. eauto using covers_kept. Qed.
 
 Lemma settled_kept later earlier j : keeps later earlier -> settled earlier j -> settled later j.
 Proof.
-  intros H [|(f & g & ? & ? & ? & ? & ?)]; [left | right; exists f, g]; eauto 8 using covers_kept, anchored_kept.
+  intros H [|(f & g & ? & ? & ? & ? & ?)]; [left | right; exists f, g];
+    eauto 8 using covers_kept, anchored_kept.
 Qed.
 
 Lemma all_settled todo : rising (ideal I) todo -> incl todo (clients I) -> forall s, in_range s ->
   (forall j f label, In j todo -> s f = Some label -> anchored s j f) ->
   forall j, In j todo -> settled (fold_left serve todo s) j.
 Proof.
-  induction 1 as [|c todo _ IH Hfirst]; [easy|]. intros [Hc Htodo]%incl_cons_inv s Hrange Hanchored j [<-|Hj]; cbn.
+  induction 1 as [|c todo _ IH Hfirst]; [easy|].
+  intros [Hc Htodo]%incl_cons_inv s Hrange Hanchored j [<-|Hj]; cbn.
   - apply (settled_kept _ _ _ (all_keep _ _)).
-    destruct (ListDec.NoDup_dec Nat.eq_dec (held s (near I c))) as [|Hrepeat]; [left; now apply serve_covers|].
+    destruct (ListDec.NoDup_dec Nat.eq_dec (held s (near I c))) as [|Hrepeat];
+      [left; now apply serve_covers|].
     apply (settled_kept _ _ _ (serve_keeps _ _)).
-    destruct (repeated_label _ _ (near_distinct I c) Hrepeat) as (f & g & label & ? & ? & ? & ? & ?).
+    destruct (repeated_label _ _ (near_distinct I c) Hrepeat)
+      as (f & g & label & ? & ? & ? & ? & ?).
     right. exists f, g. eauto 8 using in_eq.
   - apply IH; auto using serve_in_range. intros later f label Hlater E.
     destruct (serve_cases s c f) as [Hsame|(_ & ? & ? & _)].
@@ -150,7 +166,8 @@ Proof.
     + exists c. rewrite Forall_forall in Hfirst. auto using serve_covers.
 Qed.
 
-Lemma greedy_settles : in_range (label_of greedy) /\ forall j, In j (clients I) -> settled (label_of greedy) j.
+Lemma greedy_settles :
+  in_range (label_of greedy) /\ forall j, In j (clients I) -> settled (label_of greedy) j.
 Proof.
   unfold greedy. set (final := fold_left _ _ _).
   assert (Hrange : in_range final) by now apply all_in_range. split.
@@ -159,7 +176,8 @@ Proof.
     + rewrite nth_map_below; auto.
   - intros j Hj. apply (settled_kept _ final).
     + intros box label E. unfold label_of. rewrite nth_map_below; [easy | now apply Hrange in E].
-    + apply all_settled; try easy; [apply sort_by_rising | intros c |]; now rewrite sort_by_permutation.
+    + apply all_settled; try easy; [apply sort_by_rising | intros c |];
+        now rewrite sort_by_permutation.
 Qed.
 
 Hypothesis I_is_metric : metric I.
@@ -168,7 +186,8 @@ Lemma near_not_negative c d box : In c (clients I) -> In box (near I d) -> 0 <= 
 Proof. intros Hc H%near_exists. pose proof (I_is_metric c c box box Hc Hc H H). lra. Qed.
 
 (** The client goes to [f], and from there by way of [i] to the other labels. *)
-Lemma paid_by_detour s j f : In j (clients I) -> anchored (label_of s) j f -> 2 * distance j f <= ideal I j ->
+Lemma paid_by_detour s j f :
+  In j (clients I) -> anchored (label_of s) j f -> 2 * distance j f <= ideal I j ->
   paid I s j <= (3 * of_nat (k I) / 2 - 1) * ideal I j.
 Proof.
   intros Hj (i & Hi & Hbetter & Hf & Hcovers) Hhalf.
@@ -176,13 +195,17 @@ Proof.
   destruct (take_out _ _ Hf) as [rest P]. unfold ideal at 1 in Hbetter.
   rewrite (sum_permutation _ _ _ P) in Hbetter. rewrite (sum_permutation _ _ _ P). cbn [sum] in *.
   assert (Hrest : forall b, In b rest -> In b (near I i)) by (intros b; rewrite P; now right).
-  assert (Hdetour : sum rest (distance j) <= sum rest (fun b => distance j f + distance i f + distance i b))
+  assert (Hdetour : sum rest (distance j)
+    <= sum rest (fun b => distance j f + distance i f + distance i b))
     by (apply sum_le; intros; apply I_is_metric; eauto using near_exists).
   rewrite sum_add, sum_constant in Hdetour.
   assert (0 <= sum rest (distance i)) by (apply sum_nonneg; eauto using near_not_negative).
-  assert (Hk : k I = S (length rest)) by (rewrite <- (near_length I i), P; [easy | apply I_is_plain]).
-  assert (Hothers : of_nat 1 <= of_nat (length rest)) by (apply of_nat_le; destruct I_is_plain; lia).
-  rewrite Hk, of_nat_S. change (of_nat 1) with 1 in Hothers. unfold Qdiv. change (/ 2) with (1 # 2). nra.
+  assert (Hk : k I = S (length rest))
+    by (rewrite <- (near_length I i), P; [easy | apply I_is_plain]).
+  assert (Hothers : of_nat 1 <= of_nat (length rest))
+    by (apply of_nat_le; destruct I_is_plain; lia).
+  rewrite Hk, of_nat_S. change (of_nat 1) with 1 in Hothers. unfold Qdiv. change (/ 2) with (1 # 2).
+  nra.
 Qed.
 
 Lemma settled_pays s j : In j (clients I) -> settled (label_of s) j ->
@@ -191,10 +214,12 @@ Proof.
   intros Hj Hsettled. pose proof (fun box => near_not_negative j j box Hj) as Hnonneg.
   destruct Hsettled as [H|(f & g & Hne & Hf & Hg & ? & ?)].
   - apply (paid_le_cover I s j) in H; [|easy]. apply sum_nonneg in Hnonneg. unfold ideal.
-    pose proof (proj1 (of_nat_le _ _) (enough_labels I I_is_plain)) as Hk. change (of_nat 2) with 2 in Hk.
+    pose proof (proj1 (of_nat_le _ _) (enough_labels I I_is_plain)) as Hk.
+    change (of_nat 2) with 2 in Hk.
     unfold Qdiv. change (/ 2) with (1 # 2). nra.
   - pose proof (two_terms _ _ f g Hnonneg Hf Hg Hne) as Hboth. fold (ideal I j) in Hboth.
-    destruct (Qlt_le_dec (distance j f) (distance j g)); [apply (paid_by_detour s j f) | apply (paid_by_detour s j g)];
+    destruct (Qlt_le_dec (distance j f) (distance j g));
+      [apply (paid_by_detour s j f) | apply (paid_by_detour s j g)];
       auto; lra.
 Qed.
 End Instance.
@@ -215,7 +240,8 @@ Proof.
   - split; auto. intros label Hlabel. apply label_of_In. destruct (clients I) as [|j rest]; [easy|].
     destruct (Hsettled j (in_eq _ _)) as [H|(_ & g & _ & _ & _ & _ & i & _ & _ & _ & H)];
       destruct (H label Hlabel) as (box & _ & ?); eauto.
-  - pose proof (proj1 (of_nat_le _ _) (enough_labels I Hplain)) as Hk. change (of_nat 2) with 2 in Hk.
+  - pose proof (proj1 (of_nat_le _ _) (enough_labels I Hplain)) as Hk.
+    change (of_nat 2) with 2 in Hk.
     unfold Qdiv. change (/ 2) with (1 # 2). lra.
 Qed.
 
