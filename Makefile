@@ -1,17 +1,24 @@
-.PHONY: demo test lint bench install
+.PHONY: demo test lint verified wheel bench install
 
 VENV := .venv
-PYTHON_SOURCES := examples bench models/tests
+PYTHON_SOURCES := python examples bench models/tests
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+PROOFS := $(MAKE) --no-print-directory -j2 -C proofs
 
 demo:
 	@sh scripts/packages.sh build
 	cargo run --locked -- audit --problem kpuflp --count 20
 
-test:
+# Naming the verified checker makes its tests fail, and not skip, if it is missing.
+test: export CDNOPT_VERIFIED := $(TARGET)/release/cdnopt-verified
+test: verified $(VENV)/test-ready
 	@sh scripts/packages.sh test
+	$(PROOFS) audit
+	$(PROOFS)/theorems
 	cargo test --workspace --locked
+	CDNOPT_PROGRAM='$(TARGET)/debug/cdnopt' $(VENV)/bin/python -m pytest
 
-lint: $(VENV)/ready
+lint: $(VENV)/test-ready
 	@sh scripts/packages.sh build
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
@@ -22,18 +29,30 @@ lint: $(VENV)/ready
 	$(VENV)/bin/ruff check $(PYTHON_SOURCES)
 	$(VENV)/bin/mypy $(PYTHON_SOURCES)
 
+verified:
+	@sh scripts/packages.sh coq
+	$(PROOFS)
+
+# auditwheel copies the solvers' libraries into the wheel.
+wheel: verified $(VENV)/wheel-ready
+	@sh scripts/packages.sh build
+	rm -rf '$(TARGET)/wheel' dist
+	$(VENV)/bin/hatchling build --target wheel --directory '$(TARGET)/wheel'
+	PATH="$(abspath $(VENV))/bin:$$PATH" auditwheel repair --wheel-dir dist '$(TARGET)'/wheel/*.whl
+
 # For example: make bench ARGS='peer --only kpuflp'
-bench: $(VENV)/ready
+bench: verified $(VENV)/bench-ready
 	@sh scripts/packages.sh build
 	cargo build --release --locked
-	$(VENV)/bin/python -m bench $(ARGS)
+	PYTHONPATH=python CDNOPT_PROGRAM='$(TARGET)/release/cdnopt' $(VENV)/bin/python -m bench $(ARGS)
 
-install:
+install: verified
 	@sh scripts/packages.sh build
 	cargo install --locked --path .
+	install '$(TARGET)/release/cdnopt-verified' "$${CARGO_INSTALL_ROOT:-$${CARGO_HOME:-$$HOME/.cargo}}/bin"
 
-$(VENV)/ready: bench/requirements.txt
+$(VENV)/%-ready: requirements/%.txt
 	@sh scripts/packages.sh python
 	python3 -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --requirement bench/requirements.txt
+	$(VENV)/bin/pip install --quiet --requirement $<
 	touch $@

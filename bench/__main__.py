@@ -5,14 +5,14 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from . import peer, proofs, scaling
+from . import peer, proofs, scaling, scripts, verified
 from .measure import ROOT, Bench
 
 CARGO_SUITES = {
     "readers": "bench --quiet --bench readers",
     "hunt": "bench --quiet --bench hunt",
 }
-SUITES = ["peer", "proofs", "scaling", *CARGO_SUITES]
+SUITES = ["peer", "proofs", "scaling", "verified", "scripts", *CARGO_SUITES]
 
 
 def main() -> None:
@@ -39,6 +39,10 @@ def main() -> None:
                 proofs.run(bench)
             elif suite == "scaling":
                 scaling.run(bench)
+            elif suite == "verified":
+                verified.run(bench, options.cases)
+            elif suite == "scripts":
+                scripts.run(options.only)
             else:
                 subprocess.run(["cargo", *CARGO_SUITES[suite].split()], cwd=ROOT, check=True)
 

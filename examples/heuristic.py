@@ -11,6 +11,7 @@ import os
 import random
 import sys
 from fractions import Fraction
+from typing import Any
 
 
 def assign(k: int, distances: list[list[float]], weights: list[float], seed: int) -> list[int]:
@@ -40,13 +41,11 @@ def number(value: float | str) -> float:
     return float(Fraction(value))
 
 
-def main() -> None:
-    instance = json.load(sys.stdin)
+def solve(instance: dict[str, Any], seed: int) -> dict[str, list[int]]:
     distances = [[number(value) for value in row] for row in instance["distances"]]
     weights = [number(value) for value in instance.get("weights", [1] * len(distances))]
-    seed = int(os.environ.get("CDNOPT_SEED", "0"))
-    json.dump({"labels": assign(instance["k"], distances, weights, seed)}, sys.stdout)
+    return {"labels": assign(instance["k"], distances, weights, seed)}
 
 
 if __name__ == "__main__":
-    main()
+    print(json.dumps(solve(json.load(sys.stdin), int(os.environ.get("CDNOPT_SEED", "0")))))

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the system packages that are missing, or names them where there is no apt-get.
-# `packages.sh build` is what the program needs; `test` and `python` add to that.
+# `packages.sh build` is what the program needs; `test`, `python` and `coq` add to that.
 set -eu
 
 missing=""
@@ -21,7 +21,16 @@ for purpose in "$@"; do
         need coinor-cbc command -v cbc
         need z3 command -v z3
         need python3 command -v python3
+        need procps command -v ps
         need parallel sh -c 'parallel --version | grep GNU'
+        ;;
+    coq)
+        need coq command -v coqc
+        need libcoq-stdlib sh -c 'test -d "$(coqc -where)/theories/QArith"'
+        need ocaml-nox command -v ocamlopt
+        need ocaml-findlib command -v ocamlfind
+        need libzarith-ocaml-dev sh -c 'test -f "$(ocamlfind query zarith)/zarith.cmxa"'
+        need libgmp-dev pkg-config --exists gmp
         ;;
     python)
         need python3-venv python3 -c 'import ensurepip'
@@ -32,8 +41,8 @@ done
 
 if ! command -v apt-get > /dev/null; then
     echo "cdnopt needs these, by their Debian names:$missing" >&2
-    echo "Fedora: dnf install gcc pkgconf coin-or-Cbc-devel zlib-devel z3-devel z3 python3 parallel" >&2
-    echo "macOS: brew install pkgconf cbc z3 python parallel" >&2
+    echo "Fedora: dnf install gcc pkgconf coin-or-Cbc-devel zlib-devel z3-devel z3 python3 parallel coq ocaml-zarith-devel" >&2
+    echo "macOS: brew install pkgconf cbc z3 python parallel coq" >&2
     exit 1
 fi
 as_root=""

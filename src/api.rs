@@ -7,7 +7,8 @@ use cdnopt_corpus::topology::Topology;
 use cdnopt_heuristics::{Context, Failure};
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, Problem, Rational, Violations};
-use cdnopt_solvers::{Options, Outcome};
+use cdnopt_solvers::{Options, Outcome, ProofKind};
+use cdnopt_study::verified;
 use cdnopt_verify::{ProofError, Proven, Ratio, Status, Verified, certificate};
 
 use crate::{Builtin, Error};
@@ -53,6 +54,25 @@ pub fn solve<P: Builtin>(instance: &P, options: &Options) -> Result<Outcome<P::S
     Ok(P::KIT.method.solve(instance, options)?)
 }
 
+/// Solves an instance with a certificate, and has `cdnopt-verified`, the checker that is proved in
+/// Coq, confirm the result. It fails if that program is missing, does not cover the problem, or
+/// disagrees.
+pub fn solve_verified<P: Builtin>(
+    instance: &P,
+    options: &Options,
+) -> Result<Outcome<P::Solution>, Error> {
+    verified::require(instance)?;
+    let mut outcome =
+        solve(instance, &options.clone().with_proof(options.proof().unwrap_or(ProofKind::Json)))?;
+    let mut text = Vec::new();
+    if let Some(certificate) = &mut outcome.certificate {
+        certificate.write_to(&mut text).map_err(|error| Error::Failed(error.to_string()))?;
+    }
+    let text = String::from_utf8_lossy(&text);
+    let certificate = outcome.certificate.as_ref().map(|held| (held.proves(), &text[..]));
+    verified::raise(instance, &mut outcome.standing, certificate).map(|()| outcome)
+}
+
 /// Checks a solution in exact arithmetic. Continuous amounts that are off by no more than a
 /// relative 1e-9 are mended first.
 pub fn check<P: Problem>(
@@ -76,7 +96,8 @@ pub fn check_certificate<P: Builtin>(instance: &P, text: &str) -> Result<Proven,
 /// with a claimed ratio raises no false alarm. Negative objectives turn the two directions round,
 /// and an objective and an optimum of opposite signs are an error.
 pub fn ratio<P: Builtin>(instance: &P, solution: P::Solution) -> Result<f64, Error> {
-    let answer = check(instance, solution)?;
+    let completed = P::KIT.complete.map(|complete| complete(instance, &solution, &tolerance()));
+    let answer = check(instance, completed.transpose()?.unwrap_or(solution))?;
     let mut outcome = solve(instance, &Options::new())?;
     let objective = answer.objective().clone();
     outcome.standing.offer(answer);

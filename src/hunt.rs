@@ -4,8 +4,10 @@ use std::time::Duration;
 
 use cdnopt_models::Rational;
 use cdnopt_models::sketch::Scope;
+use cdnopt_solvers::Options;
 use cdnopt_study::audit::{Closure, InProcess, Program, Rules};
 use cdnopt_study::hunt::{self, Crew, Plan, Quarry};
+use cdnopt_verify::Assurance;
 use cdnopt_verify::trial::{Trial, Verdict};
 
 use crate::{Builtin, Error};
@@ -26,6 +28,7 @@ use crate::{Builtin, Error};
 pub struct Hunt {
     plan: Plan,
     ratio: Option<Rational>,
+    verified: bool,
 }
 
 /// What a [`Hunt`] found.
@@ -44,6 +47,8 @@ pub struct Findings<P> {
     pub failure: Option<String>,
     /// Whether shrinking ended because no step was left, and not for lack of time.
     pub minimal: bool,
+    /// After a [verified](Hunt::verified) hunt, what the optimum of `worst` rests on.
+    pub assurance: Option<Assurance>,
 }
 
 impl Hunt {
@@ -88,6 +93,12 @@ impl Hunt {
         Self { plan: self.plan.sampling_only(), ..self }
     }
 
+    /// Has the checker that is proved in Coq confirm the optimum of the instance that is found.
+    #[must_use]
+    pub fn verified(self) -> Self {
+        Self { verified: true, ..self }
+    }
+
     /// Hunts. The heuristic returns `None` to admit that it found no solution; a panic is invalid.
     pub fn run<P: Builtin>(
         &self,
@@ -119,7 +130,10 @@ impl Hunt {
         let quarry = Quarry { kit, rules, start };
         let found = hunt::hunt(&self.plan, &quarry, &mut Crew::alone(host), &mut |_| {})?;
         let (worst, trial) = found.worst.unzip();
+        let confirm = |instance| crate::solve_verified(instance, &Options::new());
+        let proof = worst.as_ref().filter(|_| self.verified).map(confirm).transpose()?;
         Ok(Findings {
+            assurance: proof.and_then(|proof| proof.assurance()),
             verdict: found.verdict,
             instances: found.instances,
             worst_ratio: found.worst_ratio.map(|ratio| ratio.0),

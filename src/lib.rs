@@ -16,13 +16,17 @@
 //! quickcheck::quickcheck(is_feasible as fn(_) -> _);
 //! ```
 //!
-//! [`Hunt`] searches much harder than random tests do. [`solve`], [`check`], [`run`] and
+//! [`Hunt`] searches much harder than random tests do, and [`Audit`] measures a heuristic on
+//! realistic instances. [`OwnProblem`] brings a problem of your own.
+//! [`solve`], [`check`], [`run`] and
 //! [`generate`] do what the commands of those names do, in the calling process.
 //!
 //! This crate is the stable interface. The `cdnopt-*` crates behind it are not.
 
 mod api;
+mod audit;
 mod hunt;
+mod own;
 mod process;
 mod proof;
 mod registry;
@@ -31,19 +35,24 @@ mod registry;
 pub mod cli;
 pub mod problems;
 
-pub use api::{check, check_certificate, generate, ratio, read, run, solve};
+pub use api::{check, check_certificate, generate, ratio, read, run, solve, solve_verified};
+pub use audit::{Audit, Failure, Report};
 pub use cdnopt_corpus::generators::{Anything, Small, Usual, Within};
 pub use cdnopt_models::settings::Settings;
+pub use cdnopt_models::sketch::Item;
 pub use cdnopt_models::sketch::Scope;
 pub use cdnopt_models::{Document, InputError, Problem, Rational, Sense, Violation, Violations};
 pub use cdnopt_solvers::{Backend, Certificate, Options, Outcome, ProofKind};
 pub use cdnopt_study::Error;
+pub use cdnopt_study::audit::{Comparison, PointSummary, Row, Summary};
 pub use cdnopt_verify::trial::Verdict;
 pub use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, Status, Verified};
+pub use cdnopt_verify::{Ratio, RatioRange};
 pub use hunt::{Findings, Hunt};
+pub use own::{Choices, InRust, Own, OwnProblem, own};
 pub use registry::Builtin;
 
 /// The Rust examples of the manual.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../README.md"), include_str!("../docs/your-heuristic.md"))]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/your-heuristic.md"), include_str!("../docs/your-problem.md"))]
 struct Manual;

@@ -13,9 +13,12 @@ use cdnopt_models::{InputError, Problem, validate};
 use cdnopt_report::solution;
 use cdnopt_solvers::methods;
 use cdnopt_study::Kit;
+use cdnopt_study::own::Own;
+
+use crate::own::{InPython, PYTHON_KIT};
 
 /// One of cdnopt's problems, with its solver, heuristics and generator. It cannot be implemented
-/// outside this crate.
+/// outside this crate; [`OwnProblem`](crate::OwnProblem) makes one.
 pub trait Builtin: Problem {
     #[doc(hidden)]
     const KIT: Kit<Self>;
@@ -40,6 +43,7 @@ macro_rules! problems {
         pub(crate) fn dispatch<T: Task>(name: &str, task: T) -> Result<T::Output, InputError> {
             match name {
                 $(<$problem>::NAME => Ok(task.run::<$problem>()),)*
+                OWN => Ok(task.run::<Own<InPython>>()),
                 _ => Err(InputError::new(validate::unknown("problem", name, NAMES.iter().copied()))),
             }
         }
@@ -70,3 +74,10 @@ problems! {
         .with_explainer(solution::MERGING),
     Milp => Kit::new(methods::milp::METHOD, &[], generators::Generator::small()),
 }
+
+// Only the Python package has a use for it, so no list shows it.
+impl Builtin for Own<InPython> {
+    const KIT: Kit<Self> = PYTHON_KIT;
+}
+
+pub(crate) const OWN: &str = Own::<InPython>::NAME;

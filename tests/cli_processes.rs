@@ -9,8 +9,9 @@ use std::process::{Child, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
-use common::Desk;
 use rustix::process::{Pid, Signal, kill_process};
+
+use common::Desk;
 
 /// Polls until `found` gives something.
 fn eventually<T>(what: &str, found: impl Fn() -> Option<T>) -> T {
@@ -131,7 +132,8 @@ fn a_killed_study_resumes_with_nothing_lost_or_counted_twice() {
     desk.write("study/results.jsonl", desk.read("study/results.jsonl") + r#"{"index":3,"inst"#);
 
     assert_eq!(desk.json(audit)["heuristics"][0]["instances"], 6);
-    assert_eq!(desk.read("calls"), "0\n1\n2\n3\n3\n4\n5\n");
+    // The stored answers are sampled again, to see that the heuristic is the same.
+    assert_eq!(desk.read("calls"), "0\n1\n2\n3\n0\n1\n2\n3\n4\n5\n");
     assert_eq!(desk.read("study/results.jsonl").lines().count(), 6);
     desk.run(&format!("{audit} --seed 1")).is_refused(&["different audit", "seed"]);
 }

@@ -5,8 +5,9 @@ mod common;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use common::{Desk, project, shared, word};
 use serde_json::json;
+
+use common::{Desk, project, shared, word};
 
 fn with_samples() -> Desk {
     let desk = Desk::new();
@@ -18,8 +19,9 @@ fn with_samples() -> Desk {
 
 /// The files of the checkout that are not made to be read by cdnopt, nor left by a tool.
 fn other_files(folder: &Path, found: &mut Vec<PathBuf>) {
-    const INPUTS: &[&str] = &["corpus/tests/samples", ".fuzz/corpus", ".fuzz/artifacts"];
-    const INPUT_ENDINGS: &[&str] = &["json", "mps", "lp"];
+    const INPUTS: &[&str] =
+        &["corpus/tests/samples", "tests/stored", ".fuzz/corpus", ".fuzz/artifacts"];
+    const INPUT_ENDINGS: &[&str] = &["json", "ipynb", "mps", "lp"];
     for path in folder.read_dir().expect("it is readable").flatten().map(|entry| entry.path()) {
         // Build folders, caches and Python's environments mark themselves.
         let is_made = ["CACHEDIR.TAG", "pyvenv.cfg"].iter().any(|mark| path.join(mark).exists());

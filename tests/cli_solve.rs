@@ -307,3 +307,16 @@ fn the_paper_sized_box_instances_are_certified() {
         );
     }
 }
+
+#[test]
+fn the_help_of_a_generator_shows_its_own_flags() {
+    let desk = Desk::new();
+    let shows = |command: &str| {
+        let help = desk.run(command).exits(0).stdout;
+        ["--boxes", "--movies"].map(|flag| help.contains(flag))
+    };
+    assert_eq!(shows("generate --help"), [true, true]);
+    assert_eq!(shows("generate kpuflp --help"), [true, false]);
+    assert_eq!(shows("generate --seed 1 merging -h"), [false, true]);
+    assert_eq!(desk.run("generate --k 2 kpuflp").exits(0).json()["k"], 2);
+}

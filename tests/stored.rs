@@ -5,8 +5,9 @@ mod common;
 
 use std::fs;
 
-use common::{Desk, project, word};
 use serde_json::{Value, json};
+
+use common::{Desk, project, word};
 
 fn stored(name: &str) -> String {
     word(&project("tests/stored/version-1").join(name))
@@ -51,6 +52,22 @@ fn an_audit_still_merges_and_resumes() {
         let rows =
             |result: &Value| json!([result["verdict"], result["heuristics"][0]["mean_seconds"]]);
         assert_eq!(rows(&desk.json(command)), rows(&summary));
+    }
+}
+
+#[test]
+fn a_study_with_a_sweep_still_merges_and_resumes() {
+    let desk = Desk::new();
+    desk.shell(&format!("cp -R {} study", word(&project("tests/stored/version-2/study")))).exits(0);
+    let summary: Value = serde_json::from_str(&desk.read("study/summary.json")).unwrap();
+    let audit = "audit --problem rainbow --count 2 --sweep k=2,3 --repeats 2 --heuristic random \
+                 --command 'sh study/mine.sh' --label mine --out study";
+    for command in ["merge study", audit] {
+        let ran = desk.run(&format!("{command} --json")).exits(0);
+        assert_eq!(
+            (&ran.json()["points"], ran.stderr.contains("warning")),
+            (&summary["points"], false)
+        );
     }
 }
 

@@ -118,37 +118,6 @@ fn goal(worst: f64) -> f64 {
 }
 
 pub(crate) fn race<P: Builtin>(heuristic: Heuristic<P>) -> Race {
-    if let Ok(spec) = std::env::var("TUNE") {
-        let v: Vec<f64> = spec.split(',').map(|x| x.parse().expect("a number")).collect();
-        let started = std::time::Instant::now();
-        let plan = |seed| {
-            if v[3] > 0.0 {
-                Plan::new().with_seed(seed).sampling_only()
-            } else {
-                Plan::new().with_seed(seed)
-            }
-        };
-        let traces: Vec<Trace> = (100..100 + v[0] as u64)
-            .map(|seed| trace(heuristic, plan(seed), v[1] as usize, v[2]))
-            .collect();
-        let calls: usize = traces.iter().map(|t| t.calls).sum();
-        eprintln!(
-            "{:.2} ms/call ERT {} {}",
-            started.elapsed().as_secs_f64() * 1e3 / calls as f64,
-            Tally::of(&traces, v[2]),
-            traces
-                .iter()
-                .map(|t| format!("{:.2}@{}", t.worst(), t.rises.last().map_or(0, |r| r.0)))
-                .collect::<Vec<_>>()
-                .join(" ")
-        );
-        return Race {
-            worst: 0.0,
-            goal: 0.0,
-            hunt: Tally::of(&traces, v[2]),
-            sampling: Tally::of(&traces, v[2]),
-        };
-    }
     let seeds = |plan: Plan, calls, goal| -> Vec<Trace> {
         (0..SEEDS).map(|seed| trace(heuristic, plan.clone().with_seed(seed), calls, goal)).collect()
     };

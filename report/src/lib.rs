@@ -7,6 +7,6 @@ mod text;
 pub mod page;
 pub mod solution;
 
-pub use plot::{Axis, Plot, Point, Series};
+pub use plot::{Axis, Plot, Point, Series, styles};
 pub use table::csv;
 pub use text::{escape, inert, latex, number};

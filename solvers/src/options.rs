@@ -39,6 +39,8 @@ pub struct Options {
     pub(crate) threshold: Option<Rational>,
     #[serde(default)]
     pub(crate) evidence: bool,
+    #[serde(default)]
+    pub(crate) is_glance: bool,
 }
 
 impl Options {
@@ -98,6 +100,13 @@ impl Options {
     #[doc(hidden)]
     pub fn without_evidence(self) -> Self {
         Self { evidence: false, ..self }
+    }
+
+    /// Gives up where a method would branch for long. Unlike a time limit, that is repeatable.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn at_a_glance(self) -> Self {
+        Self { is_glance: true, ..self }
     }
 
     /// Only decides whether some solution is at least this good.

@@ -128,7 +128,7 @@ impl<P: Problem> Search<'_, P> {
         }
     }
 
-    fn run_prover(
+    pub(crate) fn run_prover(
         &mut self,
         formulation: &Formulation<'_, P::Solution>,
         nodes: usize,

@@ -1,9 +1,13 @@
+use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
 use cdnopt_corpus::intake;
-use cdnopt_models::{Document, InputError, Rational, Violations, read_answer};
+use cdnopt_models::{Document, Extras, InputError, Rational, Violations, read_answer};
 use cdnopt_study::files;
-use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing, Status, tolerance_hint};
+use cdnopt_study::verified::{self, Opinion};
+use cdnopt_verify::{
+    Assurance, Bound, ProofError, Proven, Standing, Status, Verified, tolerance_hint,
+};
 
 use super::load::{self, InstanceArg, OnInstance};
 use super::output::{self, Output};
@@ -26,6 +30,9 @@ pub(super) struct Args {
     /// Continuous amounts that are off by no more than this fraction are mended
     #[arg(long, default_value = "1e-9", value_parser = flags::non_negative)]
     tolerance: Rational,
+    /// Have the checker that is proved in Coq check both too
+    #[arg(long, requires = "proof")]
+    verified: bool,
     /// Draw the solution, feasible or not: a picture if FILE ends in .svg, else a page
     #[arg(long, value_name = "FILE")]
     draw: Option<PathBuf>,
@@ -53,66 +60,109 @@ impl OnInstance for Check<'_> {
                 .in_file(input.name())
                 .into());
         }
-        let checked = (solution.clone())
-            .map(|solution| cdnopt_verify::check(&instance, solution, &self.args.tolerance));
-        let (best, violations) = match checked.transpose() {
-            Ok(best) => (best, Default::default()),
-            Err(violations) => {
-                let hint =
-                    solution.as_ref().and_then(|solution| tolerance_hint(&instance, solution));
-                hint.into_iter().for_each(|hint| output::diagnostic("note", hint));
-                (None, violations)
-            }
-        };
-        let objective = best.as_ref().map(|best| best.objective().to_f64());
-        let misstated = objective.and_then(|objective| extras.misstated(objective));
-        for warning in extras.ignored().into_iter().chain(misstated) {
-            output::diagnostic("warning", format_args!("{}: {warning}", input.name()));
+        let Args { tolerance, verified: is_verified, .. } = self.args;
+        if *is_verified {
+            verified::require(&instance)?;
         }
+        let (checked, mut fields) =
+            of_answer(&instance, solution.as_ref(), tolerance, (input.name(), &extras));
+        let (best, violations) = checked
+            .map_or_else(|violations| (None, violations), |best| (best, Violations::default()));
         if let Some((path, solution)) = self.args.draw.as_ref().zip(solution.as_ref()) {
+            let objective = best.as_ref().map(|it| it.objective().to_f64());
             draw(&instance, solution, objective, &violations, path)?;
         }
         let mut passed = violations.iter().next().is_none();
-        let mut fields = Fields::of_problem::<P>()
-            .with("feasible", best.is_some())
-            .with_objective(&instance, best.as_ref())
-            .with("mended", best.as_ref().is_some_and(|best| best.is_mended()))
-            .with("violations", &violations)
-            .with_metrics(&instance, best.as_ref());
-        if best.as_ref().is_some_and(|best| best.shows_unbounded()) {
-            fields = fields.with("status", Status::Unbounded);
-        }
 
         if let Some(path) = &self.args.proof {
-            let verdict =
-                match proof::check(&instance, &path.to_string_lossy(), intake::open(path)?) {
-                    Err(ProofError::Unreadable(error)) => {
-                        return Err(error.in_file(path.display()).into());
-                    }
-                    verdict => verdict,
-                };
+            let mended = best.as_ref().map(|best| (best.solution(), Some(best.objective())));
+            let answer = mended.or(solution.as_ref().map(|answer| (answer, None)));
+            let (verdict, assurance) = match is_verified {
+                true => (check_twice(&instance, answer, path)?, Assurance::Verified),
+                false => {
+                    (check_proof(&instance, path, intake::open(path)?)?, Assurance::Certificate)
+                }
+            };
             let mut standing = Standing::of_answer(&instance);
             best.into_iter().for_each(|best| _ = standing.offer(best));
             let proven = verdict.as_ref().ok();
-            proven.into_iter().for_each(|proven| {
-                standing.claim(Bound::new(proven.clone(), Assurance::Certificate))
-            });
+            proven
+                .into_iter()
+                .for_each(|proven| standing.claim(Bound::new(proven.clone(), assurance)));
             standing.require_consistency()?;
             let bound = proven.and_then(Proven::value);
             passed &= verdict.is_ok();
+            let error = verdict.as_ref().err().map(|error| format!("{}: {error}", path.display()));
             fields = fields
                 .with("proof_valid", verdict.is_ok())
-                .with(
-                    "proof_error",
-                    verdict.as_ref().err().map(|error| format!("{}: {error}", path.display())),
-                )
+                .with("proof_error", error)
                 .with("proven_bound", bound.map(approximate))
                 .with("proven_bound_exact", bound.map(ToString::to_string))
-                .with("status", standing.status());
+                .with("status", standing.status())
+                .with("assurance", standing.assurance());
         }
         self.output.fields(&fields.0)?;
         Ok(Ending::positive_if(passed))
     }
+}
+
+/// What a certificate proves, or why it proves nothing.
+type Verdict = Result<Proven, ProofError>;
+
+fn check_proof<P: Builtin>(
+    instance: &P,
+    path: &Path,
+    text: impl BufRead,
+) -> Result<Verdict, Error> {
+    match proof::check(instance, &path.to_string_lossy(), text) {
+        Err(ProofError::Unreadable(error)) => Err(error.in_file(path.display()).into()),
+        verdict => Ok(verdict),
+    }
+}
+
+/// The verdict on a certificate, if the checker that is proved agrees with it and on the answer.
+fn check_twice<P: Builtin>(
+    instance: &P,
+    solution: Option<(&P::Solution, Option<&Rational>)>,
+    path: &Path,
+) -> Result<Verdict, Error> {
+    let certificate = &io::read_to_string(intake::open(path)?)
+        .map_err(|error| InputError::new(error.to_string()).in_file(path.display()))?;
+    let verdict = check_proof(instance, path, certificate.as_bytes())?;
+    Opinion { instance, solution, certificate, proven: verdict.as_ref().ok() }.confirm()?;
+    Ok(verdict)
+}
+
+/// The solution if there is one and it is feasible, or the rules that it breaks.
+type Checked<S> = Result<Option<Verified<S>>, Violations>;
+
+/// Checks an answer, warns of what stood beside it in the named input, and gives the fields.
+pub(super) fn of_answer<P: Builtin>(
+    instance: &P,
+    answer: Option<&P::Solution>,
+    tolerance: &Rational,
+    (name, extras): (&str, &Extras),
+) -> (Checked<P::Solution>, Fields) {
+    let checked =
+        answer.map(|answer| cdnopt_verify::check(instance, answer.clone(), tolerance)).transpose();
+    let best = checked.as_ref().ok().and_then(Option::as_ref);
+    let hint =
+        answer.filter(|_| best.is_none()).and_then(|answer| tolerance_hint(instance, answer));
+    hint.into_iter().for_each(|hint| output::diagnostic("note", hint));
+    let misstated = best.and_then(|best| extras.misstated(best.objective().to_f64()));
+    for warning in extras.ignored().into_iter().chain(misstated) {
+        output::diagnostic("warning", format_args!("{name}: {warning}"));
+    }
+    let mut fields = Fields::of_problem::<P>()
+        .with("feasible", best.is_some())
+        .with_objective(instance, best)
+        .with("mended", best.is_some_and(Verified::is_mended))
+        .with("violations", checked.as_ref().err().cloned().unwrap_or_default())
+        .with_metrics(instance, best);
+    if best.is_some_and(Verified::shows_unbounded) {
+        fields = fields.with("status", Status::Unbounded);
+    }
+    (checked, fields)
 }
 
 fn draw<P: Builtin>(

@@ -10,6 +10,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use super::flags::{self, Heuristics, ParameterFlags};
 use crate::Error;
+use crate::process::function;
 use crate::registry::{self, Builtin, Task};
 
 #[derive(clap::Args)]
@@ -92,6 +93,10 @@ impl clap::FromArgMatches for Entrants {
                 }
             }
         }
+        // Flags are listed by their kind, but a Python dict keeps its order.
+        if entrants.iter().any(|(_, entrant)| matches!(entrant.program, Program::Callback(_))) {
+            entrants.sort_by_key(|(at, _)| *at);
+        }
         Ok(Self(entrants.into_iter().map(|(_, entrant)| entrant).collect()))
     }
 
@@ -131,6 +136,14 @@ impl EntrantFlags {
             ..usual
         }
     }
+}
+
+/// Refuses a `--function` that does not load, before anything is written.
+pub(super) fn require_loadable(rules: &Rules) -> Result<(), Error> {
+    rules.entrants.iter().try_for_each(|entrant| match &entrant.program {
+        Program::Function(name) => function::worker(name).map(drop),
+        _ => Ok(()),
+    })
 }
 
 /// Words as one line for the shell.

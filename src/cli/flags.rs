@@ -7,7 +7,7 @@ use std::time::Duration;
 use cdnopt_models::Rational;
 use cdnopt_models::settings::{Parameter, Settings};
 use cdnopt_solvers::Backend;
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgMatches, Command};
 
 use crate::registry::{self, Builtin, Task};
@@ -30,7 +30,8 @@ pub(super) fn jobs(asked: Option<u16>) -> usize {
 }
 
 pub(super) fn problem() -> PossibleValuesParser {
-    PossibleValuesParser::new(registry::NAMES)
+    let listed = registry::NAMES.iter().map(PossibleValue::new);
+    PossibleValuesParser::new(listed.chain([PossibleValue::new(registry::OWN).hide(true)]))
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]

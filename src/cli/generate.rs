@@ -2,7 +2,9 @@ use cdnopt_corpus::generators::Basis;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, InputError};
 
-use super::flags::{self, Generators, ParameterFlags};
+use clap::{Arg, Command};
+
+use super::flags::{self, Declares, Generators, ParameterFlags};
 use super::load::{self, BasisFlags, FormatFlag};
 use super::{Ending, output};
 use crate::Error;
@@ -28,7 +30,24 @@ pub(super) struct Args {
     parameters: ParameterFlags<Generators>,
 }
 
+/// The command line, with a help for `generate` that shows just the flags of the problem named.
+pub(super) fn with_focused_help(cli: Command) -> Command {
+    let words: Vec<_> = std::env::args_os().skip_while(|word| word != "generate").collect();
+    let named = words.iter().find_map(|word| registry::dispatch(word.to_str()?, Generators).ok());
+    let Some(own) = named else { return cli };
+    let focus = |flag: Arg| match own.iter().find(|(_, it)| flag.get_id() == it.name) {
+        Some((_, it)) if it.default.is_empty() => flag.help(it.help),
+        Some((_, it)) => flag.help(format!("{} [default: {}]", it.help, it.default)),
+        None if flag.get_help_heading() == Some(Generators::HEADING) => flag.hide(true),
+        None => flag,
+    };
+    cli.mut_subcommand("generate", |generate| generate.mut_args(focus))
+}
+
 pub(super) fn run(args: &Args) -> Result<Ending, Error> {
+    if args.basis.topology.len() > 1 {
+        return Err(Error::usage("an instance has one --topology"));
+    }
     let files = args.basis.files(args.format);
     load::require_one_stdin(files.paths())?;
     let basis = &load::basis(&files)?;
@@ -37,10 +56,10 @@ pub(super) fn run(args: &Args) -> Result<Ending, Error> {
 }
 
 /// Makes the text of an instance.
-pub(super) struct Generate<'a> {
-    pub(super) settings: &'a Settings,
-    pub(super) basis: &'a Basis,
-    pub(super) seed: u64,
+struct Generate<'a> {
+    settings: &'a Settings,
+    basis: &'a Basis,
+    seed: u64,
 }
 
 impl Task for Generate<'_> {

@@ -15,7 +15,7 @@ use crate::registry::{self, Builtin, Task};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cdnopt list kpuflp")]
 pub(super) struct Args {
-    /// Also show this problem's parameters, presets, liberties and named instances
+    /// Also show this problem's parameters, presets, what a hunt may --allow, and named instances
     #[arg(value_parser = flags::problem())]
     problem: Option<String>,
 }

@@ -63,9 +63,9 @@ pub(super) struct FillFlag {
 /// The real data that a generator builds on.
 #[derive(clap::Args)]
 pub(super) struct BasisFlags {
-    /// The network to build on; by default a generated one
+    /// The network to build on; by default a generated one. An audit sweeps several
     #[arg(long, value_name = "FILE", requires = "problem")]
-    topology: Option<PathBuf>,
+    pub(super) topology: Vec<PathBuf>,
     /// Latitudes and longitudes of the boxes [kpuflp, rainbow]
     #[arg(long, value_name = "FILE", requires = "problem")]
     sites: Option<PathBuf>,
@@ -80,7 +80,8 @@ pub(super) struct BasisFlags {
 impl BasisFlags {
     pub(super) fn files(&self, format: FormatFlag) -> BasisFiles {
         let mut files = BasisFiles::default();
-        (files.topology, files.topology_format) = (self.topology.clone(), format.input_format);
+        (files.topology, files.topology_format) =
+            (self.topology.first().cloned(), format.input_format);
         (files.sites, files.users) = (self.sites.clone(), self.users.clone());
         files.popularity = self.popularity.clone();
         files

@@ -1,7 +1,6 @@
 //! The command line. It is public only so that the binary can call it.
 
 mod audit;
-mod audit_result;
 mod check;
 mod check_vipr;
 mod claims;
@@ -24,17 +23,17 @@ mod repro;
 mod result;
 mod run;
 mod schema;
+mod serve;
 mod simulate;
 mod solve;
-mod sources;
 mod table;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::Error;
-use crate::process::{server, signals};
+use crate::process::{function, server, signals};
 use output::Output;
 
 /// Exact optima, checked proofs and counterexamples for video CDN heuristics
@@ -64,7 +63,7 @@ enum Command {
     Check(check::Args),
     CheckVipr(check_vipr::Args),
     Run(run::Args),
-    Audit(audit::Args),
+    Audit(Box<audit::Args>),
     Merge(merge::Args),
     Hunt(hunt::Args),
     Claims(claims::Args),
@@ -85,6 +84,14 @@ enum Command {
     Completions {
         /// The shell
         shell: clap_complete::Shell,
+    },
+    /// For the Python package: print an instance as JSON
+    #[command(name = "__read", hide = true)]
+    Read(load::InstanceArg),
+    /// For the Python package: print how series of these names are drawn
+    #[command(name = "__styles", hide = true)]
+    Styles {
+        names: Vec<String>,
     },
 }
 
@@ -123,6 +130,10 @@ impl Command {
             Self::Info(args) => info::run(&args, output),
             Self::List(args) => list::run(&args, output),
             Self::Schema(args) => schema::run(&args),
+            Self::Read(instance) => {
+                output::print(&instance.load()?.dispatch(serve::AsJson)?).map(|()| Ending::Done)
+            }
+            Self::Styles { names } => output::print(&serve::styles(&names)).map(|()| Ending::Done),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "cdnopt", &mut script);
@@ -135,21 +146,31 @@ impl Command {
 /// Runs the command in the program's arguments.
 pub fn main() -> ExitCode {
     let system = |error: std::io::Error| Error::Failed(error.to_string());
-    let ending = if std::env::args_os().nth(1).is_some_and(|first| first == server::SUBCOMMAND) {
-        server::serve().map(|()| Ending::Done).map_err(system)
-    } else {
-        let Cli { json, command } = Cli::parse();
-        signals::clean_up_on_any().map_err(system).and_then(|()| command.run(Output::new(json)))
+    let watch_signals = || signals::clean_up_on_any().map_err(system);
+    let ending = match std::env::args_os().nth(1).unwrap_or_default().to_str() {
+        Some(server::SUBCOMMAND) => server::serve().map(|()| Ending::Done).map_err(system),
+        Some(serve::SUBCOMMAND) => watch_signals().and_then(|()| serve::serve()),
+        Some(function::SUBCOMMAND) => output::print(&function::package()).map(|()| Ending::Done),
+        _ => {
+            let matches = generate::with_focused_help(Cli::command()).get_matches();
+            let parsed = Cli::from_arg_matches(&matches);
+            let Cli { json, command } = parsed.unwrap_or_else(|error| error.exit());
+            watch_signals().and_then(|()| command.run(Output::new(json)))
+        }
     };
     if let Err(error) = &ending {
         output::diagnostic("error", error);
     }
-    ExitCode::from(match ending {
+    ExitCode::from(exit_code(&ending))
+}
+
+fn exit_code(ending: &Result<Ending, Error>) -> u8 {
+    match ending {
         Ok(Ending::Done) => 0,
         Ok(Ending::Negative) | Err(Error::Infeasible(_)) => 1,
         Err(Error::Input(_)) => 2,
         Err(_) => 3,
-    })
+    }
 }
 
 #[cfg(test)]
@@ -159,7 +180,7 @@ mod tests {
     #[test]
     fn flags_do_not_clash_and_every_command_has_an_example() {
         Cli::command().debug_assert();
-        for command in Cli::command().get_subcommands() {
+        for command in Cli::command().get_subcommands().filter(|it| !it.is_hide_set()) {
             let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
             assert!(
                 help.contains(&format!("cdnopt {}", command.get_name())),

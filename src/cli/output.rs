@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::table::{self, Table};
 use crate::Error;
+use crate::process::bridge::Bridge;
 
 /// The form in which the user wants results.
 #[derive(Clone, Copy)]
@@ -83,6 +84,12 @@ pub(super) fn print(text: &str) -> Result<(), Error> {
 
 /// Writes to standard output. A reader that has left, such as `head`, is no failure.
 pub(super) fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    if let Some(bridge) = Bridge::get() {
+        let mut text = Vec::new();
+        write(&mut text).map_err(|error| Error::Failed(error.to_string()))?;
+        bridge.tell("printed", &String::from_utf8_lossy(&text));
+        return Ok(());
+    }
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -95,6 +102,9 @@ pub(super) fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Re
 /// Writes a line to standard error. If even that fails, there is nobody left to tell.
 pub(super) fn diagnostic(kind: &str, message: impl Display) {
     let message = message.to_string();
+    if let Some(bridge) = Bridge::get() {
+        return bridge.tell(if kind == "error" { "warning" } else { kind }, &message);
+    }
     let lines: Vec<String> = message.lines().map(table::printable).collect();
     let _ = writeln!(io::stderr(), "{kind}: {}", lines.join("\n  "));
 }

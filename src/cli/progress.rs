@@ -3,13 +3,16 @@
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::{output, table};
 use crate::process::Progress;
+use crate::process::bridge::Bridge;
 
 /// Without a terminal, progress is a line this often, for logs.
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
+/// The Python package is told this often, and decides what to show.
+const PYTHON_INTERVAL: Duration = Duration::from_millis(200);
 
 /// A bar or a spinner on a terminal, which vanishes when this is dropped.
 pub(super) struct Meter {
@@ -21,7 +24,9 @@ impl Meter {
     fn new(bar: ProgressBar, template: &str) -> Self {
         let style = ProgressStyle::with_template(template).expect("the templates are valid");
         let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
-        if !bar.is_hidden() {
+        if Bridge::get().is_some() {
+            bar.set_draw_target(ProgressDrawTarget::hidden());
+        } else if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));
         }
         Self { bar, last_logged: Instant::now() }
@@ -41,7 +46,12 @@ impl Meter {
     }
 
     pub(super) fn say(&mut self, message: String) {
-        if !io::stderr().is_terminal() && self.last_logged.elapsed() >= LOG_INTERVAL {
+        if let Some(bridge) = Bridge::get() {
+            if self.last_logged.elapsed() >= PYTHON_INTERVAL {
+                bridge.tell("progress", &message);
+                self.last_logged = Instant::now();
+            }
+        } else if !io::stderr().is_terminal() && self.last_logged.elapsed() >= LOG_INTERVAL {
             output::diagnostic(
                 "progress",
                 format_args!("{} s: {message}", self.bar.elapsed().as_secs()),

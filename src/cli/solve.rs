@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 use cdnopt_models::{Document, Rational};
 use cdnopt_solvers::{Options, ProofKind};
 use cdnopt_study::files::Draft;
+use cdnopt_study::verified;
 
 use super::flags::{self, BackendName};
 use super::load::{InstanceArg, OnInstance};
@@ -33,6 +34,9 @@ pub(super) struct Args {
     /// Write a certificate: VIPR 1.0 if FILE ends in .vipr, else cdnopt's own JSON
     #[arg(long, value_name = "FILE")]
     proof: Option<PathBuf>,
+    /// Have the checker that is proved in Coq confirm the result
+    #[arg(long)]
+    verified: bool,
     /// Solve the linear model of this name; see `cdnopt list PROBLEM`
     #[arg(long, value_name = "NAME")]
     formulation: Option<String>,
@@ -68,6 +72,9 @@ impl Solve<'_> {
         if let Some(name) = &args.formulation {
             options = options.with_formulation(name);
         }
+        if args.verified {
+            options = options.with_proof(ProofKind::Json);
+        }
         if let Some(path) = &args.proof {
             let is_vipr = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("vipr"));
             options = options.with_proof(if is_vipr { ProofKind::Vipr } else { ProofKind::Json });
@@ -87,6 +94,9 @@ impl OnInstance for Solve<'_> {
                 P::NAME
             )));
         }
+        if args.verified {
+            verified::require(instance)?;
+        }
         // Opened first, so that a bad path fails before the work and not after it.
         let proof = args.proof.as_deref().map(Draft::new).transpose()?;
         let dot = args.dot.as_deref().map(Draft::new).transpose()?;
@@ -98,6 +108,11 @@ impl OnInstance for Solve<'_> {
             let mut meter = Meter::spinner();
             Worker::default().solve(instance, &options, &mut |now| meter.solving(now))?
         };
+        if args.verified {
+            let certificate = solved.proof.as_mut().map(|checked| checked.text()).transpose()?;
+            let certificate = certificate.as_ref().map(|(proven, text)| (proven, &text[..]));
+            verified::raise(instance, &mut solved.standing, certificate)?;
+        }
         let standing = &solved.standing;
         output::warn(standing.notes());
         if let Some((mut file, checked)) = proof.zip(solved.proof.as_mut()) {

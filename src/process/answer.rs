@@ -24,7 +24,7 @@ pub(super) fn read<P: Problem>(execution: Execution, time: Duration) -> Run<P::S
     Run { stderr: execution.stderr, ..run }
 }
 
-pub(crate) fn read_text<P: Problem>(text: &str, time: Duration) -> Run<P::Solution> {
+pub(super) fn read_text<P: Problem>(text: &str, time: Duration) -> Run<P::Solution> {
     let gave_up = || Attempt::NoSolution("it says so".into());
     match read_answer::<P>(text) {
         Ok((solution, extras)) => {

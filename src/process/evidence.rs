@@ -11,7 +11,7 @@ use cdnopt_verify::{ProofError, Proven};
 use tempfile::{SpooledTempFile, spooled_tempfile};
 
 use super::protocol::END_OF_TEXT;
-use crate::{Builtin, proof};
+use crate::{Builtin, Error, proof};
 
 /// Bytes of a certificate that stay in memory; the rest goes to a temporary file.
 const IN_MEMORY: usize = 16 << 20;
@@ -62,6 +62,14 @@ impl Evidence {
 }
 
 impl Checked {
+    /// What it proves, and its text.
+    pub(crate) fn text(&mut self) -> Result<(Proven, String), Error> {
+        let mut text = Vec::new();
+        self.write_to(&mut text)
+            .map_err(|error| Error::Failed(format!("a temporary file failed: {error}")))?;
+        Ok((self.proves.clone(), String::from_utf8_lossy(&text).into_owned()))
+    }
+
     pub(crate) fn write_to(&mut self, out: &mut dyn Write) -> io::Result<()> {
         self.text.rewind()?;
         io::copy(&mut self.text, out).map(drop)

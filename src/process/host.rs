@@ -10,7 +10,7 @@ use cdnopt_verify::trial::Attempt;
 use super::evidence::Checked;
 use super::resident::Resident;
 use super::shell::Shell;
-use super::{Worker, answer, command};
+use super::{Worker, answer, command, function};
 use crate::{Builtin, Error};
 
 /// Runs solvers and heuristics in child processes.
@@ -25,15 +25,9 @@ impl<P: Builtin> Host<P> for Processes {
         let solved = self.worker.solve(instance, options, &mut |_| {})?;
         let mut standing = solved.standing;
         solved.failure.into_iter().for_each(|cause| standing.note(cause));
-        let text = |mut checked: Checked| {
-            let mut text = Vec::new();
-            checked.write_to(&mut text).map_err(|error| Error::Failed(error.to_string()))?;
-            Ok::<_, Error>((checked.proves, String::from_utf8_lossy(&text).into_owned()))
-        };
-        Ok(Solved {
-            standing,
-            certificate: solved.proof.or(solved.evidence).map(text).transpose()?,
-        })
+        let certificate =
+            solved.proof.or(solved.evidence).as_mut().map(Checked::text).transpose()?;
+        Ok(Solved { standing, certificate })
     }
 
     fn run(
@@ -46,6 +40,7 @@ impl<P: Builtin> Host<P> for Processes {
         let (started, limit) = (Instant::now(), rules.command_time_limit);
         let (execution, spoke_out_of_turn) = match &entrant.program {
             Program::Heuristic(name) => return self.run_builtin(name, rules, document, seed),
+            Program::Callback(name) => return function::call_back(name, document, seed, limit),
             Program::Command(line) => {
                 (command::execute(line, document.to_json(), seed, limit), false)
             }
@@ -89,7 +84,10 @@ impl Processes {
         let position = self.residents.iter().position(|(known, _)| known == program);
         let position = position.unwrap_or(self.residents.len());
         if position == self.residents.len() {
-            let command = Shell::running(program.text());
+            let command = match program {
+                Program::Function(name) => function::worker(name)?,
+                other => Shell::running(other.text()),
+            };
             self.residents.push((program.clone(), Resident::new(command)));
         }
         Ok(&mut self.residents[position].1)

@@ -1,9 +1,11 @@
 //! Child processes. Solvers run in one, because only that makes a deadline hard, contains a
 //! crash, and lets several CBC runs go at once. So does a user's heuristic.
 
-pub(crate) mod answer;
+mod answer;
+pub(crate) mod bridge;
 mod command;
 mod evidence;
+pub(crate) mod function;
 mod group;
 mod host;
 mod protocol;

@@ -1,11 +1,19 @@
 use cdnopt_corpus::generators::Generator;
 use cdnopt_heuristics::Heuristic;
-use cdnopt_models::{InputError, Problem, validate};
+use cdnopt_models::settings::Settings;
+use cdnopt_models::{Evaluation, InputError, Problem, Rational, Violations, validate};
 use cdnopt_report::solution::Explainer;
 use cdnopt_solvers::Method;
 
 /// Draws a solution in Graphviz's language.
 type Drawing<P> = fn(&P, &<P as Problem>::Solution) -> String;
+
+/// Makes an instance from parameters that no generator declares, and a seed.
+type Make<P> = fn(&Settings, u64) -> Result<P, InputError>;
+
+/// Adds to an answer what follows from it, within a tolerance.
+type Complete<P> =
+    fn(&P, &<P as Problem>::Solution, &Rational) -> Result<<P as Problem>::Solution, Violations>;
 
 /// What a problem has besides its model. `Kit::new(Method::plain(), &[], Generator::small())`
 /// serves any problem.
@@ -20,6 +28,12 @@ pub struct Kit<P: Problem> {
     pub explainer: Explainer<P>,
     /// Its delivery trees for Graphviz, if it has any.
     pub drawing: Option<Drawing<P>>,
+    /// What makes an audit's instances in place of the generator.
+    pub make: Option<Make<P>>,
+    /// What completes each answer before it is judged.
+    pub complete: Option<Complete<P>>,
+    /// Whether drawing an instance costs more than calling a heuristic, so that hunts draw less.
+    pub draws_slowly: bool,
 }
 
 impl<P: Problem> Kit<P> {
@@ -29,7 +43,16 @@ impl<P: Problem> Kit<P> {
         heuristics: &'static [Heuristic<P>],
         generator: Generator<P>,
     ) -> Self {
-        Self { method, heuristics, generator, explainer: Explainer::PLAIN, drawing: None }
+        Self {
+            method,
+            heuristics,
+            generator,
+            explainer: Explainer::PLAIN,
+            drawing: None,
+            make: None,
+            complete: None,
+            draws_slowly: false,
+        }
     }
 
     /// Sets how solutions are shown.
@@ -42,6 +65,14 @@ impl<P: Problem> Kit<P> {
     #[must_use]
     pub const fn with_drawing(self, drawing: Drawing<P>) -> Self {
         Self { drawing: Some(drawing), ..self }
+    }
+
+    /// The objective of a solution after completing it, with no tolerance.
+    pub(crate) fn score(&self, instance: &P, solution: &P::Solution) -> Evaluation {
+        match self.complete {
+            Some(complete) => instance.score(&complete(instance, solution, &Rational::ZERO)?),
+            None => instance.score(solution),
+        }
     }
 
     /// The built-in heuristic of this name.

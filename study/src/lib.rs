@@ -10,7 +10,9 @@ pub mod audit;
 pub mod files;
 pub mod hunt;
 pub mod leftovers;
+pub mod own;
 pub mod statistics;
+pub mod verified;
 
 pub use error::Error;
 pub use kit::Kit;

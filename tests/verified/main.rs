@@ -6,6 +6,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod flag;
 mod forgeries;
 mod manual;
 mod optima;

@@ -37,6 +37,8 @@ pub enum Assurance {
     Z3,
     /// A certificate, re-derived by this crate.
     Certificate,
+    /// A certificate, re-derived also by the checker that is proved correct in Coq.
+    Verified,
 }
 
 macro_rules! display_in_lower_case {

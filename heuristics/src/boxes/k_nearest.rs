@@ -4,10 +4,10 @@ use rand::Rng;
 use super::online;
 use crate::Heuristic;
 
-/// `k-nearest`: a joining box takes at random a label that its k nearest boxes lack. It counts
-/// itself among them, so one is always free. It has no guarantee. Time O(n² log n).
+/// `k-nearest`: a joining box takes at random a label that its k − 1 nearest others lack, so
+/// one is always free. It has no guarantee. Time O(n² log n).
 pub const fn k_nearest<P: BoxProblem>() -> Heuristic<P> {
-    let summary = "Online: a joining box takes a label that its k nearest boxes lack";
+    let summary = "Online: a joining box takes a label that its k - 1 nearest others lack";
     Heuristic::<P>::new("k-nearest", summary, |instance, context| {
         let (k, mut random) = (instance.as_kpuflp().k(), context.random());
         online::join(instance, |neighbours| {

@@ -55,7 +55,8 @@ fn distances(draw: &mut Draw<'_>, boxes: &[Item], clients: &[Item]) -> Vec<Vec<R
         length[a][a] = 0;
         for (b, &to) in boxes.iter().enumerate().take(a) {
             let link = [from.min(to), from.max(to)];
-            length[a][b] = draw.number("distance", &link, 0..=draw.scope().max_value());
+            let name = if a < boxes.len() { "box distance" } else { "distance" };
+            length[a][b] = draw.number(name, &link, 0..=draw.scope().max_value());
             length[b][a] = length[a][b];
         }
     }

@@ -1,7 +1,7 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use super::{Draw, Scope, Sketch, Source};
+use super::{Draw, Item, Scope, Sketch, Source};
 use crate::Problem;
 use crate::random::{Random, seeded};
 
@@ -18,6 +18,22 @@ pub struct Case<P> {
     pub instance: P,
     /// Its choices.
     pub sketch: Sketch,
+}
+
+/// One number among the choices.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Number<'a> {
+    /// What it measures.
+    pub name: &'static str,
+    /// The items that it belongs to.
+    pub of: &'a [Item],
+    /// Its value.
+    pub value: u64,
+    /// The least that it may be.
+    pub least: u64,
+    /// The most.
+    pub most: u64,
 }
 
 impl<P: Problem> Case<P> {
@@ -83,26 +99,25 @@ impl<P: Problem> Case<P> {
         }
     }
 
-    /// A neighbour with the same items.
-    pub fn nudge(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+    /// The numbers among its choices.
+    pub fn numbers(&self) -> Vec<Number<'_>> {
+        let numbers = self.sketch.numbers.iter();
+        numbers
+            .map(|((name, of), it)| Number {
+                name,
+                of,
+                value: it.value,
+                least: it.least,
+                most: it.most,
+            })
+            .collect()
+    }
+
+    /// The instance with other values for its [`Case::numbers`], each cut to its range.
+    pub fn with_values(&self, values: &[u64], scope: &Scope, random: &mut Random) -> Option<Self> {
         let mut sketch = self.sketch.clone();
-        sketch.mutate_number(random);
+        sketch.numbers.values_mut().zip(values).for_each(|(choice, value)| choice.value = *value);
         Self::draw(scope, &sketch, Source::Random { random, ties: 0.3 })
-    }
-
-    /// A random instance in which whole kinds of numbers tie.
-    pub fn corner(scope: &Scope, random: &mut Random) -> Option<Self> {
-        let mut sketch = Self::sample(scope, random)?.sketch;
-        sketch.tie_kinds(random);
-        Self::draw(scope, &sketch, Source::Random { random, ties: 0.7 })
-    }
-
-    /// A random instance with the same items, and the same numbers that belong to none.
-    pub fn sibling(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
-        let mut sketch = self.sketch.clone();
-        sketch.numbers.retain(|(_, of), _| of.is_empty());
-        let ties = *TIES.choose(random)?;
-        Self::draw(scope, &sketch, Source::Random { random, ties })
     }
 
     /// The same choices in a wider scope, where mutations may go further.

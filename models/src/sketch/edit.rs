@@ -29,19 +29,7 @@ impl Sketch {
         }
     }
 
-    pub(super) fn tie_kinds(&mut self, random: &mut Random) {
-        for name in self.names() {
-            let named = self.numbers.iter().filter(|(key, _)| key.0 == name);
-            if let Some(value) = named.choose(random).map(|(_, choice)| choice.value)
-                && random.random()
-            {
-                let named = self.numbers.iter_mut().filter(|(key, _)| key.0 == name);
-                named.for_each(|(_, choice)| choice.value = value);
-            }
-        }
-    }
-
-    pub(super) fn mutate_number(&mut self, random: &mut Random) -> Option<()> {
+    fn mutate_number(&mut self, random: &mut Random) -> Option<()> {
         // Choosing the name first gives a lone number, such as k, the weight of a whole matrix.
         let name = match random.random_bool(0.25) {
             true => self.names().into_iter().choose(random)?,

@@ -16,7 +16,7 @@ use std::ops::RangeInclusive;
 
 use rand::Rng;
 
-pub use case::Case;
+pub use case::{Case, Number};
 pub use given::{Given, Part};
 pub use scope::Scope;
 

@@ -7,6 +7,7 @@ mod pgfplots;
 mod scale;
 
 pub(crate) use pen::colour;
+pub use pen::styles;
 use serde::{Deserialize, Serialize};
 
 /// Series on two axes.

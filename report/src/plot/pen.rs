@@ -69,8 +69,20 @@ const DOT: Marker = Marker {
 
 /// The colour at a position, for SVG.
 pub(crate) fn colour(position: usize) -> String {
-    let (red, green, blue) = COLOURS[position % COLOURS.len()];
+    hexadecimal(COLOURS[position % COLOURS.len()])
+}
+
+fn hexadecimal((red, green, blue): Rgb) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+/// For series of these names in one plot: each one's colour, and its marker's outline with y up.
+pub fn styles(names: &[String]) -> Vec<(String, Vec<(i32, i32)>)> {
+    let all: Vec<Series> = names.iter().map(|name| Series::new(name, [(0.0, 0.0)])).collect();
+    let style = |Pen { colour, marker, .. }| {
+        (hexadecimal(colour), marker.outline.iter().map(|&(x, y)| (x, -y)).collect())
+    };
+    pens(&all).into_iter().map(style).collect()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use cdnopt_models::sketch::Scope;
 use cdnopt_study::audit::{Host, Program, Rules};
-use cdnopt_study::files;
 use cdnopt_study::hunt::{self, Crew, Findings, Plan, Quarry};
+use cdnopt_study::{files, verified};
 use cdnopt_verify::RatioRange;
 use cdnopt_verify::trial::Response;
 use serde_json::json;
@@ -49,6 +49,9 @@ pub(super) struct Args {
     /// Stop the search after this many calls, which makes a hunt repeatable
     #[arg(long, value_parser = clap::value_parser!(u32).range(1..))]
     count: Option<u32>,
+    /// Have the checker that is proved in Coq confirm the optimum of the find
+    #[arg(long)]
+    verified: bool,
     /// The seed of the search and of the heuristic
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -78,7 +81,7 @@ struct ScopeFlags {
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     max_value: u32,
     /// Lift an assumption, such as non-metric, or `all`; see `cdnopt list PROBLEM`
-    #[arg(long, value_name = "LIBERTY", value_delimiter = ',')]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
     allow: Vec<String>,
 }
 
@@ -109,6 +112,10 @@ pub(super) fn run(args: &Args, output: Output) -> Result<Ending, Error> {
         ));
     }
     rules.validate(&entrants::offers(&[problem])?)?;
+    if args.verified {
+        verified::require_program()?;
+    }
+    entrants::require_loadable(&rules)?;
     files::create_folder(&args.out)?;
     registry::dispatch(problem, Hunt { args, rules: &rules, start: start.as_ref(), output })?
 }
@@ -127,7 +134,8 @@ impl Task for Hunt<'_> {
         let (Args { out, seed, .. }, entrant) = (self.args, &self.rules.entrants[0]);
         let mut findings = self.search::<P>()?;
         let worst = findings.worst.as_ref().map(|(instance, _)| instance.clone());
-        let find = worst.map(|instance| Find::replay(instance, self.rules, *seed)).transpose()?;
+        let replaying = Rules { verified: self.args.verified, ..self.rules.clone() };
+        let find = worst.map(|instance| Find::replay(instance, &replaying, *seed)).transpose()?;
         let mut notes: Vec<String> = findings.remarks.iter().map(|it| it.message.clone()).collect();
         let (before, mut recurs) = (findings.verdict, true);
         if let Some(Find { replayed, .. }) = &find {
@@ -171,7 +179,7 @@ impl Task for Hunt<'_> {
             if findings.verdict.is_failure() { "worst_instance" } else { "counterexample" };
         let mut readable = fields.0.clone();
         readable.retain(|name, _| {
-            ![other_name, "notes", "sizes", "last_rise", "seconds", "objective", "optimum"]
+            ![other_name, "notes", "sizes", "last_rise", "rises", "seconds", "objective", "optimum"]
                 .contains(&&name[..])
         });
         self.output.show(&fields.0, || output::lines(&readable) + &solutions)?;
@@ -193,6 +201,7 @@ fn summary<P: Builtin>(findings: &Findings<P>, heuristic: &str, conclusion: &str
         .with("instances", findings.instances)
         .with("sizes", sizes.collect::<serde_json::Map<_, _>>())
         .with("last_rise", findings.effort.last_rise)
+        .with("rises", &findings.effort.rises)
         .with("seconds", findings.effort.searching.as_secs_f64())
         .with("no_solution", findings.no_solution)
         .with("exhausted", findings.exhausted)

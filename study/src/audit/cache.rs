@@ -15,13 +15,20 @@ use super::{Rules, Solved, digest};
 use crate::{Kit, files};
 
 /// A folder of optima.
-pub struct Cache(PathBuf);
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Cache {
+    folder: PathBuf,
+    /// A study also keeps what a limit left open, since its limits do not change.
+    is_of_study: bool,
+}
 
 #[derive(Serialize, Deserialize)]
 struct Entry<S> {
     solution: Option<S>,
-    bound: Bound,
+    bound: Option<Bound>,
     certificate: Option<String>,
+    #[serde(default)]
+    notes: Vec<String>,
 }
 
 impl Cache {
@@ -34,14 +41,31 @@ impl Cache {
         folder
             .or_else(|| variable("CDNOPT_CACHE"))
             .or_else(|| Some(usual()?.join("cdnopt")))
-            .map(Self)
+            .map(|folder| Self { folder, is_of_study: false })
+    }
+
+    pub(super) fn of_study(folder: PathBuf) -> Self {
+        Self { folder: std::path::absolute(&folder).unwrap_or(folder), is_of_study: true }
+    }
+
+    /// Whether it is that of a study whose folder this machine has.
+    pub fn is_of_study_here(&self) -> bool {
+        self.is_of_study && self.folder.parent().is_some_and(|study| study.is_dir())
     }
 
     pub(super) fn slot<P: Problem>(&self, instance: &P, rules: &Rules) -> Slot {
         let content =
             serde_json::json!([instance.data(), rules.backend, rules.certify]).to_string();
-        let key = digest([env!("CARGO_PKG_VERSION"), P::NAME, &content]);
-        Slot { path: self.0.join(format!("{key}.optimum")), key, needs_certificate: rules.certify }
+        let limits = self.is_of_study.then(|| format!("{} {:?}", rules.gap, rules.time_limit));
+        let key = digest(
+            [env!("CARGO_PKG_VERSION"), P::NAME, &content].into_iter().chain(limits.as_deref()),
+        );
+        Slot {
+            path: self.folder.join(format!("{key}.optimum")),
+            key,
+            takes_any: self.is_of_study,
+            needs_certificate: rules.certify,
+        }
     }
 }
 
@@ -50,6 +74,7 @@ pub(super) struct Slot {
     path: PathBuf,
     key: String,
     needs_certificate: bool,
+    takes_any: bool,
 }
 
 impl Slot {
@@ -60,7 +85,7 @@ impl Slot {
     ) -> Result<Option<Solved<P::Solution>>, Contradiction> {
         let Some(known) = self.recheck(kit, instance) else { return Ok(None) };
         known.standing.require_consistency()?;
-        Ok(Some(known).filter(|known| is_clean(&known.standing)))
+        Ok(Some(known).filter(|known| self.takes(&known.standing)))
     }
 
     fn recheck<P: Problem>(&self, kit: &Kit<P>, instance: &P) -> Option<Solved<P::Solution>> {
@@ -72,8 +97,11 @@ impl Slot {
         if let Some(solution) = entry.solution {
             standing.offer(cdnopt_verify::check(instance, solution, &Rational::ZERO).ok()?);
         }
-        if entry.bound.assurance < Assurance::Certificate && !self.needs_certificate {
-            standing.claim(entry.bound);
+        entry.notes.into_iter().for_each(|note| standing.note(note));
+        let is_word =
+            |bound: &Bound| bound.assurance < Assurance::Certificate && !self.needs_certificate;
+        if entry.bound.as_ref().is_none_or(is_word) {
+            entry.bound.into_iter().for_each(|bound| standing.claim(bound));
             return Some(Solved { standing, certificate: None });
         }
         let text = entry.certificate?;
@@ -82,20 +110,29 @@ impl Slot {
         Some(Solved { standing, certificate: Some((proven, text)) })
     }
 
-    /// Stores a settled result. A cache that cannot be written only costs time.
+    fn takes<S>(&self, standing: &Standing<S>) -> bool {
+        let is_open = matches!(standing.status(), Status::Feasible | Status::Unknown);
+        match self.takes_any {
+            true => standing.refuted().is_none() && standing.status() != Status::Unknown,
+            false => !is_open && standing.notes().is_empty(),
+        }
+    }
+
+    /// Stores a result. A cache that cannot be written only costs time.
     pub(super) fn write<S: Serialize>(&self, Solved { standing, certificate }: &Solved<S>) {
-        let Some(bound) = standing.bound().cloned().filter(|_| is_clean(standing)) else { return };
-        let solution = standing.best().map(|best| best.solution());
-        let entry =
-            Entry { solution, bound, certificate: certificate.clone().map(|(_, text)| text) };
+        if !self.takes(standing) {
+            return;
+        }
+        let entry = Entry {
+            solution: standing.best().map(|best| best.solution()),
+            bound: standing.bound().cloned(),
+            certificate: certificate.clone().map(|(_, text)| text),
+            notes: standing.notes().to_vec(),
+        };
         if let (Ok(body), Some(folder)) = (serde_json::to_string(&entry), self.path.parent()) {
             let checksum = digest([&self.key[..], &body]);
             let _ = files::create_folder(folder)
                 .and_then(|()| files::write(&self.path, format!("{checksum}\n{body}")));
         }
     }
-}
-
-fn is_clean<S>(standing: &Standing<S>) -> bool {
-    matches!(standing.status(), Status::Optimal | Status::Infeasible) && standing.notes().is_empty()
 }

@@ -5,7 +5,7 @@ use cdnopt_verify::trial::{self, Attempt, Contestant, Trial};
 use cdnopt_verify::{Assurance, Bound, Standing};
 
 use super::{Cache, Entrant, Host, Rules, Run, Solved};
-use crate::{Error, Kit};
+use crate::{Error, Kit, verified};
 
 /// What is known of an instance, and how the heuristics did.
 pub struct Examination<S> {
@@ -45,6 +45,20 @@ impl<P: Problem> Examiner<'_, P> {
         instance: &P,
         caches: &[Cache],
     ) -> Result<Solved<P::Solution>, Error> {
+        if !self.rules.verified {
+            return self.recall_or_solve(instance, caches);
+        }
+        verified::require(instance)?;
+        let mut solved = self.recall_or_solve(instance, caches)?;
+        let certificate = solved.certificate.as_ref().map(|(proven, text)| (proven, &text[..]));
+        verified::raise(instance, &mut solved.standing, certificate).map(|()| solved)
+    }
+
+    fn recall_or_solve(
+        &mut self,
+        instance: &P,
+        caches: &[Cache],
+    ) -> Result<Solved<P::Solution>, Error> {
         let slots: Vec<_> = caches.iter().map(|cache| cache.slot(instance, self.rules)).collect();
         for (position, slot) in slots.iter().enumerate() {
             if let Some(known) = slot.read(self.kit, instance)? {
@@ -70,7 +84,15 @@ impl<P: Problem> Examiner<'_, P> {
         let (instance, rules, kit) = (&document.instance, self.rules, self.kit);
         let runs =
             calls.iter().map(|&(entrant, seed)| self.host.run(entrant, rules, document, seed));
-        let runs = runs.collect::<Result<Vec<_>, _>>()?;
+        let mut runs = runs.collect::<Result<Vec<_>, _>>()?;
+        for (run, complete) in runs.iter_mut().filter_map(|run| Some((run, kit.complete?))) {
+            if let Attempt::Solution(answer) = &run.attempt {
+                let infeasible =
+                    |violations| Attempt::Broken(format!("its answer is infeasible: {violations}"));
+                run.attempt = complete(instance, answer, &rules.tolerance)
+                    .map_or_else(infeasible, Attempt::Solution);
+            }
+        }
         let claims: Vec<_> = (calls.iter())
             .map(|(entrant, _)| |best: &Rational| rules.claim(kit, entrant, instance, best))
             .collect();

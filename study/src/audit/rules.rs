@@ -85,6 +85,9 @@ pub struct Rules {
     pub backend: Backend,
     /// Whether every optimum must rest on a certificate.
     pub certify: bool,
+    /// Whether the checker that is proved in Coq must confirm each; it needs `certify`.
+    #[serde(default)]
+    pub verified: bool,
     /// The gap at which the search for an optimum may stop.
     #[serde(default)]
     pub gap: Rational,
@@ -105,6 +108,7 @@ impl Default for Rules {
             tolerance: Rational::power_of_ten(-9),
             backend: Backend::Auto,
             certify: false,
+            verified: false,
             gap: Rational::ZERO,
             time_limit: Duration::from_secs(60),
             command_time_limit: Duration::from_secs(10),

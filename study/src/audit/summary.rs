@@ -1,66 +1,31 @@
-//! The trials of many instances, in sum.
+//! The records of an audit, in sum.
 
-use cdnopt_models::{Problem, Rational, Sense};
-use cdnopt_verify::trial::{Response, Trial, Verdict};
-use cdnopt_verify::{Assurance, Ratio, RatioRange, Standing, Status};
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
-use crate::statistics::Estimate;
+use cdnopt_verify::trial::{Response, Verdict};
+use cdnopt_verify::{Assurance, Ratio, RatioRange};
+use serde::Serialize;
+use serde_json::{Map, Value};
 
-/// All that an audit found of one instance.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Record {
-    /// The instance's position in the audit.
-    pub index: usize,
-    /// Where it came from.
-    pub instance: String,
-    /// The seed that the heuristics were given.
-    pub seed: u64,
-    /// Its problem.
-    pub problem: String,
-    /// The direction of its objective.
-    pub sense: Sense,
-    /// Whether its optimum is known.
-    pub status: Status,
-    /// The best objective that anyone found.
-    pub best: Option<f64>,
-    /// The bound on the optimum.
-    pub bound: Option<f64>,
-    /// What the bound rests on.
-    pub assurance: Option<Assurance>,
-    /// What went wrong in solving it.
-    pub notes: Vec<String>,
-    /// A trial for each heuristic that applies.
-    pub trials: Vec<Trial>,
+use super::{Comparison, Design, Entry, Record, comparison, sweep};
+use crate::statistics::{Estimate, mean};
+
+/// The records of one instance. It has several where the points differ only in the parameters of
+/// heuristics. The instance is the unit of every mean, interval and test.
+pub(super) type Unit<'a> = Vec<&'a Record>;
+
+/// The runs of one heuristic on one instance.
+pub(super) fn runs<'a>(unit: &'a Unit<'_>, name: &'a str) -> impl Iterator<Item = &'a Entry> {
+    unit.iter().flat_map(move |record| record.entries(name))
 }
 
-impl Record {
-    /// The record of the instance with this position, name and seed.
-    pub fn new<P: Problem>(
-        (index, instance, seed): (usize, &str, u64),
-        standing: &Standing<P::Solution>,
-        trials: Vec<Trial>,
-    ) -> Self {
-        Self {
-            index,
-            instance: instance.into(),
-            seed,
-            problem: P::NAME.into(),
-            sense: P::SENSE,
-            status: standing.status(),
-            best: standing.objective().map(Rational::to_f64),
-            bound: standing.bound().and_then(|bound| bound.proven.value()).map(Rational::to_f64),
-            assurance: standing.assurance(),
-            notes: standing.notes().to_vec(),
-            trials,
-        }
-    }
-
-    /// Whether the optimum, or that there is none, is proven.
-    pub fn is_settled(&self) -> bool {
-        matches!(self.status, Status::Optimal | Status::Infeasible)
-    }
+/// For each instance, the mean of a measure over a heuristic's runs that have it.
+pub(super) fn means(
+    units: &[&Unit<'_>],
+    name: &str,
+    measure: impl Fn(&Entry) -> Option<f64>,
+) -> Vec<f64> {
+    units.iter().filter_map(|unit| mean(runs(unit, name).filter_map(&measure))).collect()
 }
 
 /// One heuristic on all the instances of one problem. Ratios are over its feasible answers.
@@ -71,119 +36,204 @@ pub struct Row {
     pub name: String,
     /// The problem.
     pub problem: String,
-    /// The worst verdict of its trials.
+    /// The worst verdict of its runs.
     pub verdict: Verdict,
     /// The instances that it ran on.
     pub instances: usize,
-    /// Infeasible answers, crashes and time-outs.
+    /// Those with an infeasible answer, a crash or a time-out.
     pub invalid: usize,
-    /// The instances on which it admitted that it found no solution.
+    /// Those on which it admitted that it found no solution.
     pub no_solution: usize,
-    /// Answers that are worse than claimed.
+    /// Those with an answer that is worse than claimed.
     pub refuted: usize,
+    /// Those with a feasible answer that has no ratio, since the optimum has the other sign.
+    pub unrated: usize,
     /// The mean ratio, unless an unproven optimum leaves only a range.
     pub mean_ratio: Option<Ratio>,
-    /// The worst ratio, unless an unproven optimum leaves only a range.
+    /// The worst ratio of any run, unless an unproven optimum leaves only a range.
     pub worst_ratio: Option<Ratio>,
+    /// The worst of the instances' means over their repeats.
+    pub worst_expected_ratio: Option<Ratio>,
     /// The half-width of the 95% confidence interval of `mean_ratio`.
     pub mean_ratio_margin: Option<f64>,
     /// Where the mean ratio lies.
     pub mean_ratio_range: Option<RatioRange>,
     /// Where the worst ratio lies.
     pub worst_ratio_range: Option<RatioRange>,
-    /// The share of its instances on which it met a proven optimum.
+    /// The mean distance from the optimum of the answers that have no ratio.
+    pub mean_difference: Option<f64>,
+    /// The share of its runs in which it met a proven optimum.
     pub share_optimal: f64,
     /// Its mean running time.
     pub mean_seconds: f64,
 }
 
+fn worst(ratios: impl Iterator<Item = f64>) -> Option<f64> {
+    ratios.max_by(|a, b| Ratio(*a).badness().total_cmp(&Ratio(*b).badness()))
+}
+
 impl Row {
-    fn of(record: &Record, trials: &[&Trial]) -> Self {
-        let count =
-            |counts: fn(&Trial) -> bool| trials.iter().filter(|trial| counts(trial)).count();
-        let ratios: Vec<RatioRange> = trials.iter().filter_map(|trial| trial.ratio()).collect();
-        let ends = [|r: &RatioRange| r.low.0, |r: &RatioRange| r.high.0];
-        let [lows, highs] = ends.map(|end| ratios.iter().map(end).collect::<Vec<f64>>());
-        let range = |reduce: &dyn Fn(&[f64]) -> Option<f64>| {
-            Some(RatioRange { low: Ratio(reduce(&lows)?), high: Ratio(reduce(&highs)?) })
+    fn of(problem: &str, name: &str, units: &[&Unit<'_>]) -> Self {
+        let all = || units.iter().flat_map(|unit| runs(unit, name));
+        let count = |counts: fn(&Entry) -> bool| {
+            units.iter().filter(|unit| runs(unit, name).any(counts)).count()
         };
-        let worse = if record.sense == Sense::Minimize { f64::max } else { f64::min };
-        let mean = range(&|values| Some(Estimate::of(values)?.mean));
-        let worst = range(&|values| values.iter().copied().reduce(worse));
-        let mean_ratio = mean.and_then(RatioRange::exact);
-        let optimal =
-            count(|trial| matches!(trial.response, Response::Feasible { optimal: true, .. }));
+        let ends = [|r: RatioRange| r.low.0, |r: RatioRange| r.high.0];
+        let range = |[low, high]: [Option<f64>; 2]| {
+            let (low, high) = low.zip(high)?;
+            Some(RatioRange { low: Ratio(low.min(high)), high: Ratio(low.max(high)) })
+        };
+        let expected = ends.map(|end| means(units, name, |entry| entry.ratio().map(end)));
+        let mean_range = range(expected.each_ref().map(|it| mean(it.iter().copied())));
+        let worst_range =
+            range(ends.map(|end| worst(all().filter_map(|entry| entry.ratio()).map(end))));
+        let mean_ratio = mean_range.and_then(RatioRange::exact);
+        let overall = |measure: fn(&Entry) -> Option<f64>| mean(means(units, name, measure));
         Self {
-            name: trials[0].heuristic.clone(),
-            problem: record.problem.clone(),
-            verdict: trials.iter().map(|trial| trial.verdict).fold(Verdict::Holds, Verdict::max),
-            instances: trials.len(),
-            invalid: count(|trial| trial.verdict == Verdict::Invalid),
-            no_solution: count(|trial| matches!(trial.response, Response::NoSolution { .. })),
-            refuted: count(|trial| trial.verdict == Verdict::Refuted),
+            name: name.into(),
+            problem: problem.into(),
+            verdict: all().map(|entry| entry.verdict).fold(Verdict::Holds, Verdict::max),
+            instances: count(|_| true),
+            invalid: count(|entry| entry.verdict == Verdict::Invalid),
+            no_solution: count(|entry| matches!(entry.response, Response::NoSolution { .. })),
+            refuted: count(|entry| entry.verdict == Verdict::Refuted),
+            unrated: count(|entry| matches!(entry.response, Response::Unrated { .. })),
             mean_ratio,
-            worst_ratio: worst.and_then(RatioRange::exact),
-            mean_ratio_margin: mean_ratio.and_then(|_| Estimate::of(&lows)?.margin),
-            mean_ratio_range: mean,
-            worst_ratio_range: worst,
-            share_optimal: optimal as f64 / trials.len() as f64,
-            mean_seconds: trials.iter().map(|trial| trial.seconds).sum::<f64>()
-                / trials.len() as f64,
+            worst_ratio: worst_range.and_then(RatioRange::exact),
+            worst_expected_ratio: range(expected.each_ref().map(|it| worst(it.iter().copied())))
+                .and_then(RatioRange::exact),
+            mean_ratio_margin: mean_ratio.and_then(|_| Estimate::of(&expected[0])?.margin),
+            mean_ratio_range: mean_range,
+            worst_ratio_range: worst_range,
+            mean_difference: overall(|entry| match entry.response {
+                Response::Unrated { difference, .. } => difference,
+                _ => None,
+            }),
+            share_optimal: overall(|entry| Some(u8::from(entry.is_optimal()).into()))
+                .unwrap_or(0.0),
+            mean_seconds: overall(|entry| Some(entry.seconds)).unwrap_or(0.0),
         }
     }
 
-    /// Its trials among `records`, each with its record.
+    /// What to say of its answers that have no ratio, if there are any.
+    #[doc(hidden)]
+    pub fn unrated_remark(&self) -> Option<String> {
+        let distance = self
+            .mean_difference
+            .map(|mean| format!("; the mean difference is {}", cdnopt_report::number(mean)));
+        (self.unrated > 0).then(|| format!(
+            "{} has no ratio on {} instances, whose optimum has the other sign or is unbounded{}",
+            self.name, self.unrated, distance.unwrap_or_default()
+        ))
+    }
+
+    /// Its runs among `records`, each with its record.
+    #[doc(hidden)]
     pub fn trials<'a>(
         &'a self,
         records: &'a [Record],
-    ) -> impl Iterator<Item = (&'a Record, &'a Trial)> {
-        all_trials(records).filter(|(record, trial)| {
-            record.problem == self.problem && trial.heuristic == self.name
-        })
+    ) -> impl Iterator<Item = (&'a Record, &'a Entry)> {
+        let own = records.iter().filter(|record| record.problem == self.problem);
+        own.flat_map(|record| record.entries(&self.name).map(move |entry| (record, entry)))
+    }
+
+    /// Its worst run that is not optimal; of several, the first.
+    #[doc(hidden)]
+    pub fn worst<'a>(&'a self, records: &'a [Record]) -> Option<(&'a Record, &'a Entry)> {
+        let rated = self.trials(records).filter(|(_, entry)| entry.badness() > Some(1.0));
+        rated.reduce(
+            |first, later| if later.1.badness() > first.1.badness() { later } else { first },
+        )
     }
 }
 
-fn all_trials(records: &[Record]) -> impl Iterator<Item = (&Record, &Trial)> {
-    records.iter().flat_map(|record| record.trials.iter().map(move |trial| (record, trial)))
+/// The result at one point of a sweep.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PointSummary {
+    /// The swept values.
+    pub parameters: Map<String, Value>,
+    /// A row for each problem and heuristic.
+    pub heuristics: Vec<Row>,
+    /// Each pair of heuristics.
+    pub comparisons: Vec<Comparison>,
+}
+
+impl PointSummary {
+    /// The swept values in words; empty if there are none.
+    pub fn label(&self) -> String {
+        sweep::label(&self.parameters)
+    }
 }
 
 /// The result of an audit.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The worst verdict of any trial; undecided if there was none.
+    /// The worst verdict of any run; undecided if there was none.
     pub verdict: Verdict,
-    /// The number of instances.
+    /// The number of instances, at all points together.
     pub instances: usize,
     /// Those whose optimum was not proven.
     pub unproven: usize,
     /// The weakest assurance among the bounds.
     pub assurance: Option<Assurance>,
-    /// A row for each problem and heuristic, in order of appearance.
+    /// A row for each problem and heuristic, over all points.
     pub heuristics: Vec<Row>,
+    /// Each pair of heuristics, over all points.
+    pub comparisons: Vec<Comparison>,
+    /// Each point; an audit without a sweep has one.
+    pub points: Vec<PointSummary>,
+}
+
+pub(super) fn units<'a>(design: &Design, records: &'a [Record]) -> Vec<Unit<'a>> {
+    let origins: Vec<String> = design.points.iter().map(|point| point.origin()).collect();
+    let first_like: Vec<usize> =
+        origins.iter().map(|it| origins.iter().position(|o| o == it).unwrap_or(0)).collect();
+    let (files, mut units) =
+        (design.instances - design.sources.count, BTreeMap::<_, Unit<'a>>::new());
+    for record in records {
+        let origin = if record.index < files { 0 } else { first_like[record.point] };
+        units.entry((origin, record.index)).or_default().push(record);
+    }
+    units.into_values().collect()
+}
+
+/// The rows and comparisons of each problem, in order of appearance.
+fn tabulate(design: &Design, records: &[Record]) -> (Vec<Row>, Vec<Comparison>) {
+    let (units, mut problems) = (units(design, records), Vec::<&str>::new());
+    for record in records {
+        problems.extend((!problems.contains(&&record.problem[..])).then_some(&record.problem[..]));
+    }
+    let (mut rows, mut comparisons) = (Vec::new(), Vec::new());
+    for problem in problems {
+        let own: Vec<&Unit<'_>> = units.iter().filter(|unit| unit[0].problem == problem).collect();
+        let names = design.entrants().iter().map(|entrant| entrant.name());
+        let names: Vec<&str> =
+            names.filter(|name| own.iter().any(|unit| runs(unit, name).count() > 0)).collect();
+        rows.extend(names.iter().map(|name| Row::of(problem, name, &own)));
+        comparisons.extend(comparison::of_all_pairs(problem, &names, &own));
+    }
+    (rows, comparisons)
 }
 
 impl Summary {
-    /// Sums up records, which must be in the order of their indices for the sums to be repeatable.
-    pub fn of(records: &[Record]) -> Self {
-        let mut groups: Vec<(&Record, Vec<&Trial>)> = Vec::new();
-        for (record, trial) in all_trials(records) {
-            let belongs = |(first, trials): &&mut (&Record, Vec<&Trial>)| {
-                first.problem == record.problem && trials[0].heuristic == trial.heuristic
-            };
-            match groups.iter_mut().find(belongs) {
-                Some((_, trials)) => trials.push(trial),
-                None => groups.push((record, vec![trial])),
-            }
-        }
-        let heuristics: Vec<Row> =
-            groups.iter().map(|(record, trials)| Row::of(record, trials)).collect();
+    /// Sums up records, which must be in order for the sums to be repeatable.
+    pub(super) fn of(design: &Design, records: &[Record]) -> Self {
+        let point = |own: &[Record]| {
+            let (heuristics, comparisons) = tabulate(design, own);
+            let parameters = design.points[own[0].point].parameters.clone();
+            PointSummary { parameters, heuristics, comparisons }
+        };
+        let (heuristics, comparisons) = tabulate(design, records);
         Self {
             verdict: heuristics.iter().map(|row| row.verdict).max().unwrap_or(Verdict::Undecided),
             instances: records.len(),
             unproven: records.iter().filter(|record| !record.is_settled()).count(),
             assurance: records.iter().filter_map(|record| record.assurance).min(),
             heuristics,
+            comparisons,
+            points: records.chunk_by(|a, b| a.point == b.point).map(point).collect(),
         }
     }
 }

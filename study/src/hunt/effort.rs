@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use cdnopt_models::Problem;
+use cdnopt_verify::Ratio;
 
 /// What the calls of a search covered, and what they cost.
 #[derive(Clone, Debug, Default)]
@@ -11,6 +12,8 @@ pub struct Effort {
     pub sizes: Vec<(String, u64, u64)>,
     /// The call at which the worst ratio last rose.
     pub last_rise: usize,
+    /// Each call at which it rose, with the ratio.
+    pub rises: Vec<(usize, Ratio)>,
     /// The time of the search, without shrinking.
     pub searching: Duration,
     /// The seconds of all calls together.

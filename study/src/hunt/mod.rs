@@ -4,6 +4,7 @@
 //! chosen with care: see `moves`. The first counterexample ends the search, and is shrunk.
 
 mod crew;
+mod edit;
 mod effort;
 mod enumeration;
 mod moves;
@@ -34,21 +35,6 @@ const GIVEN_SHARE: f64 = 0.6;
 const OVERTIME: Duration = Duration::from_secs(30);
 /// The time for the optimum of one instance.
 pub const SOLVE_TIME: Duration = Duration::from_secs(5);
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
-        std::sync::LazyLock::new(|| {
-            std::env::var("KNOBS")
-                .unwrap_or_default()
-                .split(',')
-                .filter_map(|p| {
-                    let (a, b) = p.split_once('=')?;
-                    Some((a.into(), b.parse().ok()?))
-                })
-                .collect()
-        });
-    KNOBS.get(name).copied().unwrap_or(default)
-}
 
 /// How to hunt. By default: in the default scope, from seed 0, for ten seconds.
 #[derive(Clone, Debug)]

@@ -7,17 +7,36 @@ use cdnopt_models::random::Random;
 use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::Options;
-use cdnopt_verify::Ratio;
+use cdnopt_verify::{Ratio, Status};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use super::knob;
+use super::edit::{self, EDITS, Edit};
 use super::specimen::Specimen;
-use crate::Error;
 use crate::audit::{Host, Solved};
+use crate::{Error, Kit};
 
 /// How often to draw before giving up on a new instance.
 const ATTEMPTS: usize = 20;
+/// How many shapes a scout tries, and how many instances of each.
+const SHAPES: usize = 3;
+const SIBLINGS: usize = 3;
+/// How many edits an ascent tries.
+const TRIES: usize = 40;
+/// The share of those that may change the items too.
+const MUTATION_SHARE: f64 = 0.15;
+/// The share of ascents that go on after a rise.
+const ONWARD_SHARE: f64 = 0.15;
+/// The share of level steps that an ascent takes, to cross a plateau.
+const DRIFT_SHARE: f64 = 0.06;
+/// How many mutations a screening solves.
+const SCREENED: usize = 6;
+/// How many of the boldest shrinking steps a simplification chooses from.
+const BOLDEST: usize = 30;
+/// By how much all these counts are cut where draws are dear.
+const THRIFT: usize = 3;
+/// Ratios that differ by less are the same.
+const NOISE: f64 = 1e-9;
 
 /// An instance that was tried, with both solutions.
 pub(super) struct Foothold<P: Problem> {
@@ -34,10 +53,10 @@ pub(super) enum Move<P: Problem> {
     Sample,
     /// A random instance in which many numbers tie.
     Corner,
-    /// Of a few small instances of one shape, the one where a wrong choice costs most.
+    /// Of a few small instances of one shape, one where a wrong choice has a cost.
     Scout(Scope),
     /// Steps that raise the ratio of the two solutions, held fixed.
-    Ascend(Arc<Foothold<P>>),
+    Ascend(Arc<Foothold<P>>, Edit),
     /// Of a few mutations, the one where the answer, held fixed, is furthest from the optimum.
     Screen(Arc<Foothold<P>>),
     /// A mutation whose effect cannot be foreseen.
@@ -52,6 +71,7 @@ pub(super) struct Candidate<P: Problem> {
 }
 
 pub(super) struct Chooser<'a, P: Problem> {
+    pub(super) kit: &'a Kit<P>,
     pub(super) scope: &'a Scope,
     pub(super) options: &'a Options,
     pub(super) seen: &'a HashSet<u64>,
@@ -60,16 +80,34 @@ pub(super) struct Chooser<'a, P: Problem> {
 }
 
 /// How much worse a solution is than `best`; `None` if it is infeasible.
-fn regret<P: Problem>(instance: &P, solution: &P::Solution, best: &Rational) -> Option<f64> {
-    let objective = instance.score(solution).ok()?;
+fn regret<P: Problem>(
+    kit: &Kit<P>,
+    instance: &P,
+    solution: &P::Solution,
+    best: &Rational,
+) -> Option<f64> {
+    let objective = kit.score(instance, solution).ok()?;
     let factor = Ratio::of(&objective, best).badness();
     Some(if instance.sense().prefers(&objective, best) { 1.0 / factor } else { factor })
 }
 
 impl<P: Problem> Foothold<P> {
+    fn vary(&self, scope: &Scope, random: &mut Random) -> Option<Specimen<P>> {
+        match EDITS.choose(random).filter(|_| random.random()) {
+            Some(&edit) => self.specimen.edit(edit, scope, random),
+            None => self.specimen.mutate(scope, random),
+        }
+    }
+
     /// The badness on another instance if neither solution changed. The true optimum is no worse.
-    fn foresee(&self, instance: &P) -> Option<f64> {
-        regret(instance, &self.answer, &instance.score(&self.optimum).ok()?)
+    fn foresee(&self, kit: &Kit<P>, other: &Specimen<P>) -> Option<f64> {
+        let instance = other.instance();
+        regret(kit, instance, &self.answer, &kit.score(instance, &self.optimum).ok()?)
+    }
+
+    /// Whether nothing foreseeable speaks against an instance being as bad.
+    fn may_hold(&self, kit: &Kit<P>, other: &Specimen<P>) -> bool {
+        self.foresee(kit, other).is_none_or(|foreseen| foreseen >= self.badness * (1.0 - NOISE))
     }
 }
 
@@ -80,9 +118,13 @@ impl<P: Problem> Chooser<'_, P> {
         let specimen = match step {
             Move::Take(specimen) => Some(specimen),
             Move::Sample => self.fresh(|random| Case::sample(scope, random).map(Specimen::Drawn)),
-            Move::Corner => self.fresh(|random| Case::corner(scope, random).map(Specimen::Drawn)),
+            Move::Corner => self.fresh(|random| {
+                let case = Case::sample(scope, random)?;
+                case.with_values(&edit::tied(&case.numbers(), random), scope, random)
+                    .map(Specimen::Drawn)
+            }),
             Move::Scout(narrow) => return self.scout(&narrow),
-            Move::Ascend(from) => self.ascend(&from).or_else(|| self.leap(&from)),
+            Move::Ascend(from, edit) => self.ascend(&from, edit).or_else(|| self.leap(&from)),
             Move::Screen(from) => return self.screen(&from),
             Move::Leap(from) => self.leap(&from),
             Move::Simplify(from) => self.simplify(&from),
@@ -98,70 +140,90 @@ impl<P: Problem> Chooser<'_, P> {
         &mut self,
         mut draw: impl FnMut(&mut Random) -> Option<Specimen<P>>,
     ) -> Option<Specimen<P>> {
-        (0..ATTEMPTS).find_map(|_| draw(&mut self.random).filter(|it| self.is_new(it)))
+        (0..self.afford(ATTEMPTS)).find_map(|_| draw(&mut self.random).filter(|it| self.is_new(it)))
     }
 
-    fn solve(&mut self, specimen: Specimen<P>) -> Result<Candidate<P>, Error> {
-        let solved = Some(self.host.solve(specimen.instance(), self.options)?);
-        Ok(Candidate { specimen, solved })
+    /// The instance with its optimum, unless that is hard to prove.
+    fn solve(&mut self, specimen: Option<Specimen<P>>) -> Result<Option<Candidate<P>>, Error> {
+        let Some(specimen) = specimen else { return Ok(None) };
+        let solved = self.host.solve(specimen.instance(), &self.options.clone().at_a_glance())?;
+        let is_easy = matches!(solved.standing.status(), Status::Optimal | Status::Infeasible);
+        Ok(is_easy.then_some(Candidate { specimen, solved: Some(solved) }))
+    }
+
+    /// A part of `count`, where draws are dear.
+    fn afford(&self, count: usize) -> usize {
+        if self.kit.draws_slowly { count.div_ceil(THRIFT) } else { count }
+    }
+
+    /// Instances of one shape, solved.
+    fn siblings(&mut self, narrow: &Scope) -> Result<Vec<Candidate<P>>, Error> {
+        let (scope, mut siblings) = (self.scope, Vec::new());
+        let shape = Case::sample(narrow, &mut self.random).and_then(|case| case.within(scope));
+        for first in shape.iter().cycle().take(SIBLINGS) {
+            let sibling = self.fresh(|random| {
+                let values = edit::redrawn(&first.numbers(), random);
+                first.with_values(&values, scope, random).map(Specimen::Drawn)
+            });
+            siblings.extend(self.solve(sibling)?);
+        }
+        Ok(siblings)
     }
 
     /// The optima of the siblings stand in for answers that a heuristic might give.
     fn scout(&mut self, narrow: &Scope) -> Result<Option<Candidate<P>>, Error> {
-        let (scope, mut best) = (self.scope, (0.0, None));
-        for _ in 0..knob("SHAPES", 3.0) as usize {
-            let Some(first) = Case::<P>::sample(narrow, &mut self.random) else { continue };
-            let mut siblings = Vec::new();
-            for _ in 0..knob("SIBLINGS", 3.0) as usize {
-                let sibling = |random: &mut Random| first.sibling(narrow, random)?.within(scope);
-                let specimen = self.fresh(|random| sibling(random).map(Specimen::Drawn));
-                siblings.extend(specimen.map(|it| self.solve(it)).transpose()?);
-            }
-            let optima: Vec<_> =
-                siblings.iter().filter_map(|it| Some(it.best()?.0.clone())).collect();
-            for sibling in siblings {
-                let Some((_, objective)) = sibling.best() else { continue };
-                let loss = |other| match regret(sibling.specimen.instance(), other, objective) {
-                    Some(regret) => regret.min(knob("CAP", 3.0)),
-                    None => knob("MISFIT", 1.5),
-                };
-                let spread = optima.iter().map(loss).sum::<f64>() / optima.len() as f64;
-                if spread > best.0 {
-                    best = (spread, Some(sibling));
-                }
-            }
-            if best.0 > 1.0 {
-                break;
+        let mut fallback = None;
+        for _ in 0..self.afford(SHAPES) {
+            let mut siblings = self.siblings(narrow)?;
+            let can_mislead = |it: &Candidate<P>| {
+                let mut optima = siblings.iter().filter_map(Candidate::best);
+                optima.any(|(other, _)| it.regret(self.kit, other).is_none_or(|it| it > 1.0))
+            };
+            match siblings.iter().position(|it| it.best().is_some() && can_mislead(it)) {
+                Some(position) => return Ok(Some(siblings.swap_remove(position))),
+                None => fallback = fallback.or(siblings.pop()),
             }
         }
-        Ok(best.1)
+        Ok(fallback)
     }
 
-    fn ascend(&mut self, from: &Foothold<P>) -> Option<Specimen<P>> {
-        let (mut here, mut height) = (None::<Specimen<P>>, from.badness);
-        for _ in 0..knob("TRIES", 60.0) as usize {
-            let start = here.as_ref().unwrap_or(&from.specimen);
-            let Some(next) = start.nudge(self.scope, &mut self.random) else { continue };
-            let foreseen = from.foresee(next.instance()).unwrap_or(0.0);
-            if foreseen > height * (1.0 + 1e-9) && self.is_new(&next) {
-                (here, height) = (Some(next), foreseen);
-                if !self.random.random_bool(knob("CHAIN", 0.6)) {
+    /// Takes the better of two rises, and now and then goes on from there with another edit.
+    fn ascend(&mut self, from: &Foothold<P>, mut edit: Edit) -> Option<Specimen<P>> {
+        let (mut here, mut height) = (from.specimen.clone(), from.badness);
+        let mut risen = None;
+        for _ in 0..self.afford(TRIES) {
+            let next = match self.random.random_bool(MUTATION_SHARE) {
+                true => here.mutate(self.scope, &mut self.random),
+                false => here.edit(edit, self.scope, &mut self.random),
+            };
+            let Some(next) = next else { continue };
+            let foreseen = from.foresee(self.kit, &next).unwrap_or(0.0);
+            if foreseen > height * (1.0 + NOISE) && self.is_new(&next) {
+                height = foreseen;
+                if risen.replace(next.clone()).is_none() {
+                    continue;
+                }
+                if !self.random.random_bool(ONWARD_SHARE) {
                     break;
                 }
+                (here, edit) = (next, *EDITS.choose(&mut self.random)?);
+            } else if risen.is_none()
+                && foreseen >= height * (1.0 - NOISE)
+                && self.random.random_bool(DRIFT_SHARE)
+            {
+                here = next;
             }
         }
-        here
+        risen
     }
 
     fn screen(&mut self, from: &Foothold<P>) -> Result<Option<Candidate<P>>, Error> {
-        let (scope, mut best) = (self.scope, (0.0, None));
-        for _ in 0..knob("SCREEN", 6.0) as usize {
-            let fits = |it: &Specimen<P>| it.instance().score(&from.answer).is_ok();
-            let mutant = self.fresh(|random| from.specimen.mutate(scope, random).filter(fits));
-            let Some(candidate) = mutant.map(|it| self.solve(it)).transpose()? else { continue };
-            let instance = candidate.specimen.instance();
-            let loss = candidate.best().and_then(|(_, best)| regret(instance, &from.answer, best));
-            if let Some(loss) = loss.filter(|&loss| loss > best.0) {
+        let (scope, kit, mut best) = (self.scope, self.kit, (0.0, None));
+        for _ in 0..self.afford(SCREENED) {
+            let fits = |it: &Specimen<P>| kit.score(it.instance(), &from.answer).is_ok();
+            let mutant = self.fresh(|random| from.vary(scope, random).filter(fits));
+            let Some(candidate) = self.solve(mutant)? else { continue };
+            if let Some(loss) = candidate.regret(kit, &from.answer).filter(|&loss| loss > best.0) {
                 best = (loss, Some(candidate));
             }
         }
@@ -169,16 +231,14 @@ impl<P: Problem> Chooser<'_, P> {
     }
 
     fn leap(&mut self, from: &Foothold<P>) -> Option<Specimen<P>> {
-        let (scope, floor) = (self.scope, from.badness.powf(knob("FLOOR", 1.0)) * (1.0 - 1e-9));
-        let is_open = |it: &Specimen<P>| from.foresee(it.instance()).is_none_or(|it| it >= floor);
-        self.fresh(|random| from.specimen.mutate(scope, random).filter(is_open))
+        let (scope, kit) = (self.scope, self.kit);
+        self.fresh(|random| from.vary(scope, random).filter(|it| from.may_hold(kit, it)))
     }
 
     fn simplify(&mut self, from: &Foothold<P>) -> Option<Specimen<P>> {
-        let is_open =
-            |it: &Specimen<P>| from.foresee(it.instance()).is_none_or(|it| it >= from.badness);
-        let simpler = from.specimen.shrinks(self.scope).take(knob("BOLD", 30.0) as usize);
-        let simpler: Vec<_> = simpler.filter(|it| is_open(it) && self.is_new(it)).collect();
+        let simpler = from.specimen.shrinks(self.scope).take(self.afford(BOLDEST));
+        let simpler: Vec<_> =
+            simpler.filter(|it| from.may_hold(self.kit, it) && self.is_new(it)).collect();
         simpler.choose(&mut self.random).cloned()
     }
 }
@@ -186,5 +246,9 @@ impl<P: Problem> Chooser<'_, P> {
 impl<P: Problem> Candidate<P> {
     fn best(&self) -> Option<(&P::Solution, &Rational)> {
         self.solved.as_ref()?.standing.best().map(|best| (best.solution(), best.objective()))
+    }
+
+    fn regret(&self, kit: &Kit<P>, solution: &P::Solution) -> Option<f64> {
+        regret(kit, self.specimen.instance(), solution, self.best()?.1)
     }
 }

@@ -15,7 +15,7 @@ use super::enumeration::Enumeration;
 use super::moves::{Candidate, Chooser, Foothold, Move};
 use super::specimen::Specimen;
 use super::strategy::Strategy;
-use super::{Crew, Findings, Plan, Quarry, knob};
+use super::{Crew, Findings, Plan, Quarry};
 use crate::Error;
 use crate::audit::{Examination, Examiner, Host};
 
@@ -101,8 +101,11 @@ impl<'a, 'h, P: Problem> Search<'a, 'h, P> {
         let Some(called) = self.try_alone(specimen)? else {
             return Err(Error::usage("the heuristic does not apply to the instance to start from"));
         };
+        // Where the answer is optimal, shrinking would leave nothing of the instance.
+        let is_bad = badness(&called.1.trials[0]) > 1.0;
         self.count(called, None);
-        if !self.findings.verdict.is_failure()
+        if is_bad
+            && !self.findings.verdict.is_failure()
             && let Some(shrunk) = self.shrink(within)?
         {
             self.learn(shrunk, None);
@@ -167,8 +170,10 @@ impl<'a, 'h, P: Problem> Search<'a, 'h, P> {
         // A start without an answer leaves nothing to climb from, and no other start is wanted.
         moves.retain(|((step, _), _)| !(self.is_from_given && matches!(step, Move::Scout(_))));
         let (scope, options, seen) = (&self.plan.scope, &self.quarry.rules.options(), &self.seen);
+        let kit = self.quarry.kit;
         let chosen = self.crew.map(moves, &|host, ((step, climb), seed)| {
-            let mut chooser = Chooser { scope, options, seen, host, random: seeded(seed, "move") };
+            let mut chooser =
+                Chooser { kit, scope, options, seen, host, random: seeded(seed, "move") };
             Ok(chooser.choose(step)?.map(|candidate| (candidate, climb)))
         });
         let chosen = chosen.into_iter().collect::<Result<Vec<_>, Error>>()?.into_iter().flatten();
@@ -212,6 +217,10 @@ impl<'a, 'h, P: Problem> Search<'a, 'h, P> {
         let worst = self.worst.as_ref().map_or(0.0, |(_, trial)| badness(trial));
         if trial.verdict.is_failure() || badness(trial) > worst {
             findings.effort.last_rise = findings.instances;
+            findings
+                .effort
+                .rises
+                .extend(trial.ratio().map(|it| (findings.instances, it.kindest())));
             self.worst = Some((specimen.clone(), trial.clone()));
         }
         self.note(&called.1);
@@ -282,7 +291,6 @@ impl<'a, 'h, P: Problem> Search<'a, 'h, P> {
         }
         self.findings.verdict = self.findings.verdict.max(trial.verdict);
         self.worst = Some((specimen, trial));
-        let _ = knob;
         Ok(last)
     }
 }

@@ -6,6 +6,8 @@ use cdnopt_models::Problem;
 use cdnopt_models::random::Random;
 use cdnopt_models::sketch::{Case, Given, Scope};
 
+use super::edit::Edit;
+
 #[derive(Clone)]
 pub(super) enum Specimen<P> {
     Drawn(Case<P>),
@@ -35,9 +37,11 @@ impl<P: Problem> Specimen<P> {
     }
 
     /// A mutation that leaves the items as they are, so that solutions carry over.
-    pub(super) fn nudge(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+    pub(super) fn edit(&self, edit: Edit, scope: &Scope, random: &mut Random) -> Option<Self> {
         match self {
-            Self::Drawn(case) => case.nudge(scope, random).map(Self::Drawn),
+            Self::Drawn(case) => case
+                .with_values(&edit.apply(&case.numbers(), random)?, scope, random)
+                .map(Self::Drawn),
             Self::Given(_) => self.mutate(scope, random),
         }
     }

@@ -8,8 +8,25 @@ use cdnopt_models::sketch::Scope;
 use rand::Rng;
 use rand::seq::{IndexedMutRandom, IndexedRandom};
 
-use super::knob;
+use super::edit::EDITS;
 use super::moves::{Foothold, Move};
+
+/// How many climbs are kept.
+const CLIMBS: usize = 24;
+/// After so many calls without a rise, a climb counts as half as high.
+const PATIENCE: f64 = 60.0;
+/// How strongly the most promising climb is preferred to the others.
+const GREED: i32 = 8;
+/// A rise by less than this factor is no progress.
+const PROGRESS: f64 = 1.02;
+/// The size at which climbs start at first: smaller instances are mostly solved by anything.
+const FIRST_SIZE: usize = 6;
+/// After so many calls without progress, climbs may start one size larger.
+const LULL: usize = 100;
+/// After so many optimal answers and no other, foresight has nothing to go by. Then this share of
+/// the moves are plain samples, which cost less and differ more.
+const SPOTLESS: usize = 150;
+const SAMPLED_SHARE: f64 = 0.7;
 
 /// A line of instances, each at least as bad as the one before.
 struct Climb<P: Problem> {
@@ -22,8 +39,20 @@ struct Climb<P: Problem> {
 impl<P: Problem> Climb<P> {
     /// High and still rising comes first; no climb is starved.
     fn promise(&self) -> f64 {
-        let height = self.top.badness.min(1e3).ln() + knob("BASE", 0.01);
-        (height / (1.0 + self.stall as f64 / knob("PATIENCE", 30.0))).powf(knob("GREED", 4.0))
+        let height = self.top.badness.min(1e3).ln() + 0.01;
+        (height / (1.0 + self.stall as f64 / PATIENCE)).powi(GREED)
+    }
+
+    fn step(&self, random: &mut Random) -> Move<P> {
+        let top = self.top.clone();
+        // An optimal answer leaves no second solution to ascend against, and no ratio to keep.
+        let moves = if top.badness > 1.0 { 8 } else { 3 };
+        match (random.random_range(0..moves), EDITS.choose(random)) {
+            (0 | 1, _) => Move::Screen(top),
+            (2, _) | (_, None) => Move::Leap(top),
+            (3, _) => Move::Simplify(top),
+            (_, Some(&edit)) => Move::Ascend(top, edit),
+        }
     }
 }
 
@@ -35,13 +64,14 @@ pub(super) struct Strategy<P: Problem> {
     /// The calls since the worst ratio rose or the ceiling did.
     lull: usize,
     worst: f64,
+    /// The count of answers, while all were optimal.
+    spotless: Option<usize>,
 }
 
 impl<P: Problem> Strategy<P> {
     pub(super) fn new(scope: &Scope) -> Self {
-        let ceiling =
-            (*scope.size().start().max(scope.k().start()) + 2).max(knob("FIRST", 4.0) as usize);
-        Self { climbs: Vec::new(), started: 0, ceiling, lull: 0, worst: 1.0 }
+        let ceiling = (scope.size().start().max(scope.k().start()) + 2).max(FIRST_SIZE);
+        Self { climbs: Vec::new(), started: 0, ceiling, lull: 0, worst: 1.0, spotless: Some(0) }
     }
 
     /// A fresh start or a step, with the climb that it belongs to.
@@ -51,47 +81,38 @@ impl<P: Problem> Strategy<P> {
         may_scout: bool,
         random: &mut Random,
     ) -> (Move<P>, Option<usize>) {
-        let scouting = if self.worst > 1.0 { knob("SCOUT", 0.2) } else { knob("SCOUT0", 0.6) };
-        let scouts = may_scout && random.random_bool(scouting);
-        let chosen = self.climbs.choose_weighted_mut(random, Climb::promise).ok();
-        let Some(climb) = chosen.filter(|_| !scouts) else {
-            return (Move::Scout(self.narrowed(scope, random)), None);
-        };
-        climb.stall += 1;
-        let top = climb.top.clone();
-        let moves: [(fn(_) -> _, f64); 4] = [
-            (Move::Ascend, if top.badness > 1.0 { knob("A", 4.0) } else { 0.0 }),
-            (Move::Screen, knob("S", 2.0)),
-            (Move::Leap, knob("L", 2.0)),
-            (Move::Simplify, if top.badness > 1.0 { knob("M", 1.0) } else { 0.0 }),
-        ];
-        let step =
-            moves.choose_weighted(random, |it| it.1).map_or(Move::Leap as fn(_) -> _, |it| it.0);
-        (step(top), Some(climb.id))
+        if may_scout && self.spotless > Some(SPOTLESS) && random.random_bool(SAMPLED_SHARE) {
+            return (Move::Sample, None);
+        }
+        let scouts = may_scout && random.random_bool(if self.worst > 1.0 { 0.2 } else { 0.6 });
+        match self.climbs.choose_weighted_mut(random, Climb::promise).ok().filter(|_| !scouts) {
+            Some(climb) => {
+                climb.stall += 1;
+                (climb.step(random), Some(climb.id))
+            }
+            None => (Move::Scout(self.narrowed(scope)), None),
+        }
     }
 
-    /// Small sizes and few values, which make ties, and leave room to climb.
-    fn narrowed(&self, scope: &Scope, random: &mut Random) -> Scope {
-        let (size, most) = (scope.size(), scope.max_value());
+    /// The two greatest sizes under the ceiling.
+    fn narrowed(&self, scope: &Scope) -> Scope {
+        let size = scope.size();
         let largest = self.ceiling.min(*size.end());
-        let least = largest.saturating_sub(knob("SPAN", 2.0) as usize).max(*size.start());
-        let values = [knob("V1", 2.0) as u64, knob("V2", 5.0) as u64, most, most]
-            .choose(random)
-            .map_or(most, |&it| it.min(most));
-        scope.clone().with_size(least..=largest).with_max_value(values)
+        scope.clone().with_size(largest.saturating_sub(1).max(*size.start())..=largest)
     }
 
     /// Takes in what a call found.
     pub(super) fn learn(&mut self, climb: Option<usize>, found: Foothold<P>) {
         self.lull += 1;
-        if found.badness > self.worst * knob("RISE", 1.01) {
+        self.spotless = self.spotless.filter(|_| found.badness <= 1.0).map(|count| count + 1);
+        if found.badness > self.worst * PROGRESS {
             (self.worst, self.lull) = (found.badness, 0);
-        } else if self.lull > knob("LULL", 100.0) as usize {
+        } else if self.lull > LULL {
             (self.ceiling, self.lull) = (self.ceiling + 1, 0);
         }
         match self.climbs.iter_mut().find(|known| Some(known.id) == climb) {
             Some(climb) if found.badness >= climb.top.badness => {
-                if found.badness.ln() > climb.top.badness.ln() * knob("GAIN", 1.02) {
+                if found.badness > climb.top.badness.powf(PROGRESS) {
                     climb.stall = 0;
                 }
                 climb.top = Arc::new(found);
@@ -105,6 +126,6 @@ impl<P: Problem> Strategy<P> {
         self.started += 1;
         self.climbs.push(Climb { id: self.started, top: Arc::new(from), stall: 0 });
         self.climbs.sort_by(|a, b| b.promise().total_cmp(&a.promise()));
-        self.climbs.truncate(knob("CLIMBS", 24.0) as usize);
+        self.climbs.truncate(CLIMBS);
     }
 }

@@ -3,10 +3,13 @@
 
 use cdnopt_heuristics::maus::{GREEDY, LOCAL_SEARCH};
 use cdnopt_models::maus::Maus;
-use cdnopt_models::{Problem, Rational, limits};
+use cdnopt_models::{Formulation, Problem, Rational, limits};
 use cdnopt_verify::arguments::maus::{Argument, check};
 
 use crate::{Method, Search, SolveError};
+
+/// Most small instances need fewer nodes than this, and a few need a thousand times as many.
+const GLANCE_NODES: usize = 30;
 
 /// The method for `maus`.
 pub const METHOD: Method<Maus> =
@@ -28,6 +31,8 @@ fn solve(search: &mut Search<'_, Maus>) -> Result<(), SolveError> {
         Ok(())
     } else if search.options.threshold.is_some() {
         search.solve_model()
+    } else if search.options.is_glance {
+        search.run_prover(&Formulation::of(instance, Some(model))?, GLANCE_NODES)
     } else {
         search.branch_and_bound(model)
     }

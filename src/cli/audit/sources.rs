@@ -3,17 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use cdnopt_corpus::generators::Basis;
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, InputError};
-use cdnopt_study::audit::digest;
-use serde_json::{Map, Value, json};
+use cdnopt_study::audit::{Generated, InstanceFile, Instances};
 
-use super::flags::{self, Generators, ParameterFlags};
-use super::generate::Generate;
-use super::load::{self, BasisFlags, FillFlag, FormatFlag, InstanceFile, OnInstance};
-use crate::Error;
-use crate::registry::{self, Builtin};
+use crate::cli::flags::{self, Generators, ParameterFlags};
+use crate::cli::load::{self, BasisFlags, FillFlag, FormatFlag, OnInstance};
+use crate::cli::output;
+use crate::{Builtin, Error};
 
 const DEFAULT_COUNT: u32 = 20;
 
@@ -41,20 +38,6 @@ pub(super) struct SourceFlags {
     parameters: ParameterFlags<Generators>,
 }
 
-struct Generated {
-    problem: String,
-    count: usize,
-    settings: Settings,
-    basis: Basis,
-}
-
-/// The files first, and then the generated instances.
-pub(super) struct Sources {
-    files: Vec<InstanceFile>,
-    generated: Option<Generated>,
-    seed: u64,
-}
-
 struct Validate;
 
 impl OnInstance for Validate {
@@ -67,24 +50,30 @@ impl OnInstance for Validate {
 
 impl SourceFlags {
     /// Reads and validates every file, so that a bad one stops the audit before it starts.
-    pub(super) fn load(&self) -> Result<Sources, Error> {
-        let (basis, fill) = (self.basis.files(self.format), self.fill.fill.as_ref());
-        load::require_one_stdin(self.paths.iter().chain(basis.paths()))?;
+    pub(super) fn load(&self, more: &Settings) -> Result<Instances, Error> {
+        let (mut basis, fill) = (self.basis.files(self.format), self.fill.fill.as_ref());
+        let networks = &self.basis.topology;
+        basis.topology = None;
+        load::require_one_stdin(self.paths.iter().chain(basis.paths()).chain(networks))?;
         if fill.is_some() && self.paths.is_empty() {
             return Err(Error::usage("--fill is for tables of distances, and none is given"));
         }
-        let settings = &self.parameters.0;
-        let generates =
-            self.paths.is_empty() || self.count.is_some() || basis.paths().next().is_some();
+        let settings =
+            more.iter().fold(self.parameters.0.clone(), |all, (name, value)| all.with(name, value));
+        let mut warnings = Vec::new();
+        let generates = self.paths.is_empty()
+            || self.count.is_some()
+            || basis.paths().chain(networks).count() > 0;
         let generated = match self.problem.clone().filter(|_| generates) {
             Some(problem) => Some(Generated {
                 problem,
                 count: self.count.unwrap_or(DEFAULT_COUNT) as usize,
                 settings: settings.clone(),
-                basis: load::basis(&basis)?,
+                bases: Generated::bases(&basis, networks, &mut warnings)?,
             }),
             None => None,
         };
+        output::warn(&warnings);
         // Without a generator, `--k` is the number of labels of a CSV matrix.
         let mut k = None;
         if generated.is_none() {
@@ -95,12 +84,13 @@ impl SourceFlags {
             }
             k = settings.optional("k").map(|_| settings.count("k", 1..=usize::MAX)).transpose()?;
         }
-        let format = self.format.input_format.filter(|_| basis.topology.is_none());
+        let format = self.format.input_format.filter(|_| networks.is_empty());
         let mut files = Vec::new();
         for path in
             self.paths.iter().map(|path| expand(path)).collect::<Result<Vec<_>, _>>()?.concat()
         {
-            let file = InstanceFile::read_filled(&load::instance_input(&path)?, format, k, fill)?;
+            let file =
+                load::InstanceFile::read_filled(&load::instance_input(&path)?, format, k, fill)?;
             file.dispatch(Validate)?;
             if let Some(problem) = self.problem.as_ref().filter(|problem| **problem != file.problem)
             {
@@ -109,11 +99,9 @@ impl SourceFlags {
                     file.name, file.problem
                 )));
             }
-            files.push(file);
+            files.push(InstanceFile { name: file.name, problem: file.problem, text: file.text });
         }
-        let sources = Sources { files, generated, seed: self.seed };
-        sources.get(sources.len() - 1)?;
-        Ok(sources)
+        Ok(Instances { files, generated, seed: self.seed })
     }
 }
 
@@ -133,63 +121,4 @@ fn expand(path: &Path) -> Result<Vec<PathBuf>, InputError> {
     });
     paths.sort();
     if paths.is_empty() { Err(failed("holds no .json file".into())) } else { Ok(paths) }
-}
-
-impl Sources {
-    pub(super) fn len(&self) -> usize {
-        self.files.len() + self.generated.as_ref().map_or(0, |generated| generated.count)
-    }
-
-    pub(super) fn problems(&self) -> Vec<&str> {
-        let of_files = self.files.iter().map(|file| &file.problem);
-        let all = of_files.chain(self.generated.iter().map(|generated| &generated.problem));
-        let mut problems: Vec<&str> = all.map(String::as_str).collect();
-        problems.sort_unstable();
-        problems.dedup();
-        problems
-    }
-
-    /// An instance, and the seed of its heuristics.
-    pub(super) fn get(&self, index: usize) -> Result<(InstanceFile, u64), Error> {
-        let Some((number, generated)) =
-            index.checked_sub(self.files.len()).zip(self.generated.as_ref())
-        else {
-            return Ok((self.files[index].clone(), self.seed));
-        };
-        let Generated { problem, settings, basis, .. } = generated;
-        let seed = self.seed.wrapping_add(number as u64);
-        let text = registry::dispatch(problem, Generate { settings, basis, seed })??;
-        Ok((
-            InstanceFile {
-                name: format!("{problem}, seed {seed}"),
-                problem: problem.clone(),
-                text,
-            },
-            seed,
-        ))
-    }
-
-    /// What the instances depend on. Files count by content, so they may move between runs.
-    pub(super) fn identity(&self) -> Map<String, Value> {
-        let mut identity = Map::from_iter([("seed".into(), json!(self.seed))]);
-        if !self.files.is_empty() {
-            identity.insert(
-                "files".into(),
-                json!(digest(self.files.iter().map(|file| &file.text[..]))),
-            );
-        }
-        if let Some(Generated { problem, count, settings, basis }) = &self.generated {
-            let parts = [
-                ("problem", json!(problem)),
-                ("count", json!(count)),
-                ("generator", json!(settings)),
-                // Stored studies have this key even without a network, and no other unused one.
-                ("topology", Value::Null),
-            ];
-            identity.extend(parts.map(|(key, value)| (key.into(), value)));
-            let digests = basis.contents().into_iter();
-            identity.extend(digests.map(|(key, text)| (key.into(), json!(digest([&text[..]])))));
-        }
-        identity
-    }
 }

@@ -1,21 +1,28 @@
 //! An audit as CSV and as a LaTeX table.
 
+use cdnopt_report::{inert, latex as escape};
 use cdnopt_verify::RatioRange;
 use cdnopt_verify::trial::Response;
 
-use super::{Record, Summary};
+use crate::audit::{Audited, Summary};
 
-/// A line for each trial.
-pub(super) fn csv(records: &[Record]) -> String {
+/// A line for each run, with a column for each swept parameter.
+pub(super) fn csv(Audited { design, records, .. }: &Audited) -> String {
     const HEADING: &str = "index,instance,problem,heuristic,verdict,objective,ratio,ratio_low,ratio_high,\
-                           status,best,bound,assurance,cause,seconds";
+                           status,best,bound,assurance,cause,seconds,repeat,seed";
     fn cell(value: Option<impl ToString>) -> String {
         value.map(|value| value.to_string()).unwrap_or_default()
     }
     let mut writer = csv::Writer::from_writer(Vec::new());
     let mut write =
         |cells: &[String]| writer.write_record(cells).expect("memory takes rows of equal length");
-    write(&HEADING.split(',').map(String::from).collect::<Vec<_>>());
+    write(
+        &HEADING
+            .split(',')
+            .map(String::from)
+            .chain(design.points[0].parameters.keys().map(|name| inert(name)))
+            .collect::<Vec<_>>(),
+    );
     for record in records {
         for trial in &record.trials {
             let (objective, cause) = match &trial.response {
@@ -26,7 +33,7 @@ pub(super) fn csv(records: &[Record]) -> String {
                 Response::Invalid { .. } => (None, trial.failure()),
             };
             let ratio = trial.ratio();
-            write(&[
+            let cells = [
                 record.index.to_string(),
                 inert(&record.instance),
                 inert(&record.problem),
@@ -42,20 +49,19 @@ pub(super) fn csv(records: &[Record]) -> String {
                 cell(record.assurance),
                 inert(&cause.unwrap_or_default()),
                 trial.seconds.to_string(),
-            ]);
+                trial.repeat.to_string(),
+                record.seed_of(trial).to_string(),
+            ];
+            let values = design.points[record.point].parameters.values();
+            let values =
+                values.map(|value| value.as_str().map_or_else(|| value.to_string(), inert));
+            write(&cells.into_iter().chain(values).collect::<Vec<_>>());
         }
     }
     String::from_utf8_lossy(&writer.into_inner().expect("memory takes it all")).into_owned()
 }
 
-/// A user's text that a spreadsheet will not take for a formula.
-fn inert(text: &str) -> String {
-    let is_formula =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if is_formula { format!("'{text}") } else { text.into() }
-}
-
-/// A `tabular` with a row for each heuristic. It needs no package.
+/// A `tabular` with a row for each point and heuristic. It needs no package.
 pub(super) fn latex(summary: &Summary) -> String {
     let ratio = |range: Option<RatioRange>, margin: Option<f64>| {
         let margin = margin.map(|margin| format!(" \\pm {margin:.4}")).unwrap_or_default();
@@ -67,9 +73,17 @@ pub(super) fn latex(summary: &Summary) -> String {
         "\\begin{tabular}{llrrrrrr}\n\\hline\nProblem & Heuristic & Instances & Invalid & No solution \
          & Mean ratio & Worst ratio & Optimal \\\\\n\\hline\n",
     );
-    for row in &summary.heuristics {
+    let rows = summary
+        .points
+        .iter()
+        .flat_map(|point| point.heuristics.iter().map(move |row| (point.label(), row)));
+    for (label, row) in rows {
         let cells = [
-            escape(&row.problem),
+            escape(&if label.is_empty() {
+                row.problem.clone()
+            } else {
+                format!("{}: {label}", row.problem)
+            }),
             escape(&row.name),
             row.instances.to_string(),
             row.invalid.to_string(),
@@ -81,29 +95,4 @@ pub(super) fn latex(summary: &Summary) -> String {
         table += &format!("{} \\\\\n", cells.join(" & "));
     }
     table + "\\hline\n\\end{tabular}\n"
-}
-
-fn escape(text: &str) -> String {
-    let escaped = text.chars().map(|c| match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        _ if c.is_control() => " ".into(),
-        _ => c.to_string(),
-    });
-    escaped.collect::<String>().replace("--", "-{}-")
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_users_text_stays_text() {
-        assert_eq!(super::escape("\\input{a_b} --x\n"), r"\textbackslash{}input\{a\_b\} -{}-x ");
-        assert_eq!(super::inert("=1+1"), "'=1+1");
-        assert_eq!(super::inert("a=1"), "a=1");
-    }
 }

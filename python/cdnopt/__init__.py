@@ -1,0 +1,38 @@
+"""Exact optima, checked proofs and counterexamples for video CDN heuristics.
+
+A heuristic is a function from an `Instance` to a solution. `audit` measures it on realistic
+instances, and `hunt` searches for the instance that breaks it. The `cdnopt` program does the work:
+this package holds no rule of any problem.
+"""
+
+from ._audit import audit
+from ._commands import check, generate, info, read, reduce_3sat, reduce_domatic, run, solve
+from ._errors import CdnoptError, CdnoptWarning, InputError, ProblemError
+from ._hunt import assert_ratio, hunt
+from ._instance import Instance
+from ._problem import Draw, Problem
+from ._results import AuditResult, HuntResult, Result
+
+__all__ = [
+    "AuditResult",
+    "CdnoptError",
+    "CdnoptWarning",
+    "Draw",
+    "HuntResult",
+    "InputError",
+    "Instance",
+    "Problem",
+    "ProblemError",
+    "Result",
+    "assert_ratio",
+    "audit",
+    "check",
+    "generate",
+    "hunt",
+    "info",
+    "read",
+    "reduce_3sat",
+    "reduce_domatic",
+    "run",
+    "solve",
+]

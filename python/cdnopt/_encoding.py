@@ -1,0 +1,85 @@
+"""Python's values as JSON and as flags."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ._errors import InputError
+
+Number = int | float | Fraction | str
+
+
+def plain(value: object) -> object:
+    """A value that `json` does not know, as one that it does."""
+    if isinstance(value, np.floating):
+        # The shortest decimal at its own precision: a float32 0.1 is one tenth too.
+        return float(str(value))
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.itemsize < 8:
+        return list(value) if value.ndim else value[()]
+    if isinstance(value, Fraction):
+        return value.numerator if value.denominator == 1 else str(value)
+    if isinstance(value, Decimal) and value.is_finite():
+        return str(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    for conversion in ("tolist", "to_numpy"):
+        if hasattr(value, conversion):
+            return getattr(value, conversion)()
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        return list(value)
+    raise TypeError(f"a {type(value).__name__} has no form in JSON")
+
+
+def dumps(value: object) -> str:
+    """One line of JSON."""
+    try:
+        return json.dumps(value, default=plain, allow_nan=False)
+    except ValueError as error:
+        is_nan = "Out of range" in str(error)
+        raise InputError("NaN and infinity are no numbers here" if is_nan else error) from None
+    except (TypeError, RecursionError) as error:
+        raise InputError(error) from None
+
+
+def flag_value(value: object) -> str:
+    """A value as the command line takes it."""
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return ",".join(map(flag_value, value))
+    return str(value)
+
+
+def flags(**values: Any) -> list[str]:
+    """A flag for each value that is not None."""
+    given = ((name, value) for name, value in values.items() if value is not None)
+    return [f"--{name.replace('_', '-')}={flag_value(value)}" for name, value in given]
+
+
+def switches(**values: bool) -> list[str]:
+    """A flag for each value that is true."""
+    return [f"--{name.replace('_', '-')}" for name, value in values.items() if value]
+
+
+def exact_ratio(ratio: Number | None) -> Number | None:
+    """A float stands for the simplest fraction that rounds to it, so 4/3 raises no false alarm."""
+    if not isinstance(ratio, float) or not math.isfinite(ratio) or ratio <= 0:
+        return ratio
+    low, high = (
+        (Fraction(ratio) + Fraction(math.nextafter(ratio, to))) / 2 for to in (0, math.inf)
+    )
+    return _simplest_between(low, high)
+
+
+def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    whole = math.floor(low)
+    if whole + 1 < high:
+        return Fraction(whole + 1)
+    if low == whole:
+        return whole + Fraction(1, math.floor(1 / (high - whole)) + 1)
+    return whole + 1 / _simplest_between(1 / (high - whole), 1 / (low - whole))

@@ -1,0 +1,89 @@
+"""An audit's tasks on any `concurrent.futures` executor.
+
+The engine here keeps the folder, and stores each finding as it comes. The tasks go out in batches,
+each with all that another machine needs to carry it out with an engine of its own.
+"""
+
+import dataclasses
+import time
+from concurrent.futures import CancelledError
+from typing import Any
+
+from ._engine import Engine, Message
+from ._errors import CdnoptError, InputError
+from ._job import Job
+from ._subject import Subject
+
+#: A scheduler takes this many jobs gladly, and the loss of one costs little.
+MOST_BATCHES = 100
+#: How often a batch is submitted before its failure ends the audit.
+ATTEMPTS = 3
+POLL_SECONDS = 0.02
+
+
+def carry_out(job: Job, subject: Subject, batch: Message) -> list[Any]:
+    """Runs on a worker."""
+    findings: list[Any] = []
+    job = dataclasses.replace(job, context={**job.context, "batch": batch})
+    job.run(
+        {**subject.handlers(), "finding": lambda _, finding: findings.append(finding)},
+        progress=False,
+    )
+    return findings
+
+
+def _has_failed(future: Any) -> bool:
+    try:
+        return future.exception() is not None
+    except CancelledError:
+        return True
+
+
+class Farm:
+    """Hands a job's tasks to an executor, and their findings back to the engine."""
+
+    def __init__(self, executor: Any, job: Job, subject: Subject) -> None:
+        self.executor, self.job, self.subject = executor, job, subject
+        #: Each future with its batch, and the number of its attempt.
+        self.pending: list[tuple[Any, Message, int]] = []
+        self.findings: list[Any] = []
+
+    def run(self, progress: bool) -> str:
+        job = dataclasses.replace(self.job, context={**self.job.context, "delegates": True})
+        try:
+            return job.run(
+                {**self.subject.handlers(), "tasks": self.take, "next": self.hand_in}, progress
+            )
+        finally:
+            for future, _, _ in self.pending:
+                future.cancel()
+
+    def take(self, _engine: Engine, work: Message) -> None:
+        count = min(len(work["tasks"]), MOST_BATCHES)
+        for start in range(count):
+            self.submit({**work, "tasks": work["tasks"][start::count]}, attempt=1)
+
+    def submit(self, batch: Message, attempt: int) -> None:
+        self.pending.append(
+            (self.executor.submit(carry_out, self.job, self.subject, batch), batch, attempt)
+        )
+
+    def hand_in(self, engine: Engine, _: None) -> None:
+        while not self.findings:
+            done = [entry for entry in self.pending if entry[0].done()]
+            if done:
+                # What has succeeded is stored before a failure can end the audit.
+                self.collect(min(done, key=lambda entry: _has_failed(entry[0])))
+            else:
+                time.sleep(POLL_SECONDS)
+        engine.send(self.findings.pop())
+
+    def collect(self, entry: tuple[Any, Message, int]) -> None:
+        future, batch, attempt = entry
+        self.pending.remove(entry)
+        try:
+            self.findings += future.result()
+        except Exception as error:
+            if attempt == ATTEMPTS or isinstance(error, InputError | CdnoptError):
+                raise
+            self.submit(batch, attempt + 1)

@@ -1,0 +1,163 @@
+"""Calling a user's function."""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from types import CodeType, FrameType
+from typing import Any
+
+import numpy as np
+
+from ._encoding import dumps
+from ._engine import Engine, Message
+from ._errors import PACKAGE, InputError
+from ._instance import Instance
+from ._results import Result
+
+Function = Callable[..., Any]
+#: A function, or the name of a built-in heuristic.
+Heuristic = Function | str
+
+
+class Overrun(BaseException):
+    """Raised within a function whose time is up. `except Exception` does not catch it."""
+
+
+def takes_rng(function: Function) -> bool:
+    """Whether its second parameter is required, or is called `rng`."""
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return False
+    second = [it for it in parameters if it.kind <= it.POSITIONAL_OR_KEYWORD][1:2]
+    return any(it.name == "rng" or it.default is it.empty for it in second)
+
+
+def answer_text(answer: object) -> str:
+    if isinstance(answer, Result):
+        return dumps({"solution": answer.to_dict().get("solution")})
+    if answer is not None and not isinstance(answer, Mapping):
+        raise InputError(
+            f'it is a {type(answer).__name__}, and no dict such as {{"labels": [0, 1]}}'
+        )
+    return dumps(answer)
+
+
+def own_traceback(error: BaseException) -> str:
+    """The traceback from the user's first frame on."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_code.co_filename.startswith(PACKAGE):
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames)).strip()
+
+
+@contextlib.contextmanager
+def alarm(seconds: float) -> Iterator[None]:
+    """Interrupts the main thread when the time is up, and again if that is swallowed."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    armed = True
+
+    def ring(_signal: int, _frame: FrameType | None) -> None:
+        if armed:
+            raise Overrun
+
+    handler, started = signal.signal(signal.SIGALRM, ring), time.monotonic()
+    left, interval = signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8), 0.1)
+    try:
+        yield
+    finally:
+        armed = False
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL if handler is None else handler)
+        if left:
+            signal.setitimer(
+                signal.ITIMER_REAL, max(left - (time.monotonic() - started), 1e-3), interval
+            )
+
+
+class Calls:
+    """Answers the engine's calls to some functions."""
+
+    def __init__(self, functions: Mapping[str, Function]) -> None:
+        self.functions = {name: (it, takes_rng(it)) for name, it in functions.items()}
+
+    def instance(self, text: str) -> Any:
+        """A copy for one call alone."""
+        return Instance(text, private=True)
+
+    def text(self, _instance: str, answer: object) -> str:
+        return answer_text(answer)
+
+    def __call__(self, engine: Engine, call: Message) -> None:
+        function, is_seeded = self.functions[call["name"]]
+        arguments = [self.instance(call["instance"])]
+        if is_seeded:
+            arguments.append(np.random.default_rng(call["seed"]))
+        started = time.perf_counter()
+        reply = self.attempt(lambda: function(*arguments), call)
+        engine.send({"seconds": time.perf_counter() - started, **reply})
+
+    def attempt(self, function: Callable[[], object], call: Message) -> Message:
+        limit, started = call["seconds"], time.perf_counter()
+        overrun = {"fault": f"it gave no answer in {limit:g} s (see heuristic_time_limit)"}
+        try:
+            with alarm(limit):
+                answer = function()
+        except Overrun:
+            return overrun
+        except (Exception, SystemExit) as error:
+            return {
+                "fault": f"it raised {type(error).__name__}: {error}",
+                "trace": own_traceback(error),
+            }
+        seconds = time.perf_counter() - started
+        try:
+            return (
+                overrun
+                if seconds > limit
+                else {"answer": self.text(call["instance"], answer), "seconds": seconds}
+            )
+        except InputError as error:
+            trace = own_traceback(error.__cause__) if error.__cause__ else ""
+            return {"fault": f"its answer is no solution: {error}", "trace": trace}
+
+
+def source_digest(subject: object) -> str:
+    """Changes when the code of a function or a class does, or the plain values that it holds."""
+    return hashlib.sha256(repr(_essence(subject, depth=3)).encode()).hexdigest()
+
+
+def _essence(subject: object, depth: int) -> object:
+    if isinstance(subject, str | bytes | int | float | None):
+        return subject
+    if isinstance(subject, tuple | frozenset):
+        parts = [repr(_essence(part, depth)) for part in subject]
+        return parts if isinstance(subject, tuple) else sorted(parts)
+    if isinstance(subject, CodeType):
+        return subject.co_code, subject.co_names, _essence(subject.co_consts, depth)
+    if isinstance(subject, functools.partial):
+        return _essence((subject.func, subject.args, tuple(subject.keywords.items())), depth)
+    if inspect.isfunction(subject) and depth > 0:
+        named = (subject.__globals__.get(name) for name in _names(subject.__code__))
+        helpers = [
+            it for it in named if inspect.isfunction(it) and it.__module__ == subject.__module__
+        ]
+        closure = [it for it in inspect.getclosurevars(subject).nonlocals.values() if callable(it)]
+        return _essence((subject.__code__, subject.__defaults__, *helpers, *closure), depth - 1)
+    if inspect.ismethod(subject):
+        return _essence(subject.__func__, depth)
+    methods = vars(type(subject)).values() if depth > 0 else ()
+    return [_essence(method, depth) for method in methods if inspect.isfunction(method)]
+
+
+def _names(code: CodeType) -> list[str]:
+    nested = (name for it in code.co_consts if isinstance(it, CodeType) for name in _names(it))
+    return [*code.co_names, *nested]

@@ -1,0 +1,109 @@
+"""Results as Matplotlib plots."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from ._job import Job
+
+LINES = ("-", "--", ":", "-.")
+
+
+def _axes(ax: Any) -> Any:
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1] if ax is None else ax
+
+
+def _text(name: object) -> str:
+    """A user's text, which Matplotlib takes neither for a formula nor for a hidden label."""
+    text = str(name).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def _styles(names: list[str]) -> dict[str, dict[str, str]]:
+    """The colour and the marker that each heuristic has in the engine's own plots."""
+    styles = json.loads(Job(["__styles", "--", *names]).run())
+    return dict(zip(names, styles, strict=True))
+
+
+def _mean(row: dict[str, Any]) -> float:
+    ends = [float(end) for end in (row["mean_ratio_range"] or {}).values()]
+    return min(ends, key=lambda ratio: abs(ratio - 1), default=math.nan)
+
+
+def ratios(fields: dict[str, Any], ax: Any) -> Any:
+    ax, points = _axes(ax), fields["points"]
+    styles = _styles(list(dict.fromkeys(row["name"] for row in fields["heuristics"])))
+    swept = sorted(points[0]["parameters"], key=lambda name: name == "topology")
+    curves: dict[tuple[str, str], list[tuple[Any, float, float]]] = {}
+    for point in points:
+        values = {**point["parameters"]}
+        if "topology" in values:
+            values["topology"] = Path(values["topology"]).stem
+        others = ", ".join(
+            f"{values[name]}" if name == "topology" else f"{name} = {values[name]}"
+            for name in swept[1:]
+        )
+        for row in point["heuristics"]:
+            x = values[swept[0]] if swept else _text(row["name"])
+            curves.setdefault((row["name"], others), []).append(
+                (x, _mean(row), row["mean_ratio_margin"] or 0.0)
+            )
+    groups = list(dict.fromkeys(others for _, others in curves))
+    for (name, others), curve in curves.items():
+        lost = sum(not math.isfinite(mean) for _, mean, _ in curve)
+        label = (
+            name + (f" ({others})" if others else "") + (f" [{lost} not finite]" if lost else "")
+        )
+        xs, means, margins = zip(*curve, strict=True)
+        line = LINES[groups.index(others) % len(LINES)] if swept else ""
+        ax.errorbar(
+            xs,
+            means,
+            margins,
+            label=_text(label),
+            linestyle=line,
+            capsize=3,
+            fillstyle="none",
+            **styles[name],
+        )
+    ax.axhline(1, color="black", label="optimum", zorder=3)
+    ax.set(xlabel=swept[0] if swept else "", ylabel="Mean objective ÷ optimum, with 95% interval")
+    if not swept:
+        ax.tick_params(axis="x", labelrotation=30)
+    ax.legend(fontsize="small")
+    return ax
+
+
+def rises(fields: dict[str, Any], ax: Any) -> Any:
+    ax = _axes(ax)
+    steps = [(call, float(ratio)) for call, ratio in fields["rises"] if math.isfinite(float(ratio))]
+    steps += [(fields["instances"], ratio) for _, ratio in steps[-1:]]
+    name = fields["heuristic"]
+    label = _text(name) + (" (and then infinite)" if fields["worst_ratio"] == "inf" else "")
+    ax.step(
+        [it[0] for it in steps],
+        [it[1] for it in steps],
+        where="post",
+        label=label,
+        **_styles([name])[name],
+    )
+    ax.axhline(1, color="black", label="optimum")
+    if fields.get("claimed_ratio") is not None:
+        ax.axhline(fields["claimed_ratio"], color="grey", linestyle="--", label="claim")
+    ax.set(xlabel="Calls", ylabel="Worst objective ÷ optimum so far")
+    ax.legend()
+    return ax
+
+
+def objectives(fields: dict[str, Any], ax: Any) -> Any:
+    ax = _axes(ax)
+    names = [
+        name for name in ("objective", "bound", "proven_bound") if fields.get(name) is not None
+    ]
+    colours = ["grey" if name == "objective" else "black" for name in names]
+    ax.bar_label(ax.barh(names, [fields[name] for name in names], color=colours), fmt="%.10g")
+    ax.set(title=fields.get("status", ""))
+    return ax

@@ -1,0 +1,101 @@
+"""A problem of one's own: the class to write, and the choices that it draws from."""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ._instance import Instance
+
+T = TypeVar("T")
+#: Gives a choice of some kind, within the limits that follow.
+Source = Callable[[str, Any], Any]
+
+
+class Problem:
+    """A problem that is not among cdnopt's own.
+
+    An object of a subclass serves `audit`, `hunt` and `assert_ratio` in place of a problem's name.
+    It needs `draw` and `model`, and these must depend on their arguments alone.
+    """
+
+    #: Globs over PuLP's names. These variables get their best values, whatever an answer says.
+    derived: Sequence[str] = ()
+
+    def draw(self, d: "Draw") -> Any:
+        """A small instance made of choices: any value that the heuristic understands.
+
+        Hunts edit and shrink the choices. None refuses them.
+        """
+        raise NotImplementedError(f"{type(self).__name__} has no draw")
+
+    def model(self, instance: Any) -> Any:
+        """The instance as a `pulp.LpProblem`."""
+        raise NotImplementedError(f"{type(self).__name__} has no model")
+
+    def values(self, instance: Any, answer: Any) -> Mapping[Any, Any]:
+        """An answer as a value for each variable. One that is neither given nor derived is 0."""
+        values: Mapping[Any, Any] = answer
+        return values
+
+    def generate(self, rng: np.random.Generator, *_: Any, **parameters: Any) -> Any:
+        """A realistic instance for audits, which sample `draw` unless this is overridden."""
+        raise NotImplementedError(f"{type(self).__name__} has no generate")
+
+
+class Item(int):
+    """A position among the items of a kind, which keeps its numbers when others are removed."""
+
+    handle: int
+
+
+class Refused(BaseException):
+    """The choices make no instance."""
+
+
+class Draw:
+    """The choices that an instance is made of. Ranges include both ends, and low is simple."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._kinds: dict[str, list[Item]] = {}
+
+    def items(self, kind: str, least: int, most: int) -> list[Item]:
+        """The items of a kind, such as jobs. They serve as 0, 1, 2, and so on."""
+        if kind not in self._kinds:
+            handles = self._source("items", [kind, *_range(kind, least, most, floor=0)])
+            self._kinds[kind] = [Item(position) for position in range(len(handles))]
+            for item, handle in zip(self._kinds[kind], handles, strict=True):
+                item.handle = handle
+        return list(self._kinds[kind])
+
+    def integer(self, name: str, least: int, most: int, of: Iterable[Any] = ()) -> int:
+        """The number of this name that belongs to the items `of`. Asking again gives it again."""
+        owners = list(of)
+        others = [str(owner) for owner in owners if not isinstance(owner, Item)]
+        handles = [owner.handle for owner in owners if isinstance(owner, Item)]
+        limits = _range(name, least, most, floor=-(2**62))
+        return int(self._source("integer", ["/".join([name, *others]), *limits, handles]))
+
+    def flag(self, name: str, of: Iterable[Any] = ()) -> bool:
+        """A yes or no."""
+        return self.integer(name, 0, 1, of) == 1
+
+    def choice(self, name: str, options: Sequence[T], of: Iterable[Any] = ()) -> T:
+        """One of some options."""
+        return options[self.integer(name, 0, len(options) - 1, of)]
+
+    def instance(self, problem: str) -> Instance:
+        """A small instance of one of cdnopt's problems, within the hunt's sizes."""
+        text = self._source("instance", problem)
+        if text is None:
+            raise Refused
+        return Instance(text, private=True)
+
+
+def _range(name: str, least: int, most: int, floor: int) -> tuple[int, int]:
+    least, most = operator.index(least), operator.index(most)
+    if not floor <= least <= most <= 2**62:
+        raise ValueError(f"{name!r} cannot range from {least} to {most}")
+    return least, most

@@ -1,0 +1,106 @@
+//! A user's Python function: as a worker, or in the process of the Python package.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::env;
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use cdnopt_models::{Document, Problem};
+use cdnopt_solvers::Deadline;
+use cdnopt_study::audit::Run;
+use cdnopt_verify::trial::Attempt;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::answer;
+use super::bridge::Bridge;
+use super::shell::{Shell, Stop};
+use crate::Error;
+
+/// The hidden subcommand that prints [`package`].
+pub(crate) const SUBCOMMAND: &str = "__package";
+/// How long the file of a function may take to import, the first time.
+const IMPORT_TIME: Duration = Duration::from_secs(120);
+
+macro_rules! package {
+    ($($module:literal)*) => {
+        &[$(($module, include_str!(concat!("../../python/cdnopt/", $module, ".py")))),*]
+    };
+}
+
+/// The Python package, so that a worker has this release of it whether or not one is installed.
+const PACKAGE: &[(&str, &str)] = package!(
+    "__init__" "_audit" "_commands" "_encoding" "_engine" "_errors" "_executor" "_heuristic" "_hunt"
+    "_instance" "_job" "_own" "_plots" "_problem" "_progress" "_pulp" "_results" "_subject" "_tables" "_worker"
+);
+
+/// The source of each module, as JSON.
+pub(crate) fn package() -> String {
+    json!(PACKAGE.iter().copied().collect::<BTreeMap<_, _>>()).to_string()
+}
+
+/// The command that serves a function. The first time, it makes sure that the function loads.
+pub(crate) fn worker(function: &str) -> Result<Command, Error> {
+    static LOADED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let failed = |error| Error::Failed(format!("cannot run Python for --function: {error}"));
+    let program = env::current_exe().map_err(failed)?;
+    let beside = ["python3", "python"]
+        .map(|name| program.with_file_name(name))
+        .into_iter()
+        .find(|it| it.exists());
+    let python =
+        env::var_os("CDNOPT_PYTHON").map(PathBuf::from).or(beside).unwrap_or("python3".into());
+    let command = || {
+        let mut command = Command::new(&python);
+        command
+            .args(["-c", include_str!("../../python/bootstrap.py"), function])
+            .env("CDNOPT_PROGRAM", &program);
+        command
+    };
+    let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+    if !loaded.contains(function) {
+        let (mut trial, deadline) =
+            (Shell::start(&mut command()).map_err(failed)?, Deadline::after(Some(IMPORT_TIME)));
+        trial.close_input();
+        let stop = std::iter::repeat_with(|| trial.receive(deadline)).find_map(Result::err);
+        if let Some(fault) =
+            stop.unwrap_or(Stop::Exited).fault(trial.end().map_err(failed)?, IMPORT_TIME)
+        {
+            let (python, said) = (python.display(), trial.take_stderr());
+            return Err(Error::usage(format!(
+                "--function {function}: cannot be loaded by {python}: {fault}\n{said}"
+            )));
+        }
+        loaded.insert(function.into());
+    }
+    Ok(command())
+}
+
+#[derive(Deserialize)]
+struct Reply {
+    answer: Option<String>,
+    fault: Option<String>,
+    trace: Option<String>,
+    seconds: f64,
+}
+
+/// Has the Python package call one of its user's functions.
+pub(super) fn call_back<P: Problem>(
+    name: &str,
+    document: &Document<P>,
+    seed: u64,
+    limit: Duration,
+) -> Result<Run<P::Solution>, Error> {
+    let call = json!({ "name": name, "instance": document.to_json_line(), "seed": seed, "seconds": limit.as_secs_f64() });
+    let Reply { answer, fault, trace, seconds } = Bridge::converse()?.ask("call", &call)?;
+    let time = Duration::try_from_secs_f64(seconds).unwrap_or_default();
+    Ok(match answer {
+        Some(text) => answer::read_text::<P>(&text, time),
+        None => Run {
+            stderr: trace.unwrap_or_default(),
+            ..Run::new(Attempt::Broken(fault.unwrap_or_default()), time)
+        },
+    })
+}

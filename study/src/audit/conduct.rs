@@ -1,0 +1,197 @@
+//! An audit from its start, or from where its folder left off, to its summary.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::folder::{Folder, Records, Saved};
+use super::{Cache, Design, Entrant, Record, Runner, Shard, Summary, Task};
+use crate::{Error, files};
+
+/// So many stored instances are run again, to see whether a heuristic still answers as it did.
+const SPOT_CHECKS: usize = 3;
+
+/// Where results and optima are kept.
+#[derive(Default)]
+pub struct Keeping<'a> {
+    /// The audit's folder.
+    pub folder: Option<&'a Path>,
+    /// Whether to set aside the results that it has.
+    pub fresh: bool,
+    /// The user's cache of optima.
+    pub cache: Option<Cache>,
+    /// Whether, without a folder, the instances of failures go to a temporary one.
+    pub saves_failures: bool,
+}
+
+/// What the user may want to know while an audit runs.
+pub enum Event {
+    /// So many instances are to be examined.
+    Started(usize),
+    /// One more is done.
+    Advanced,
+    /// A fact.
+    Note(String),
+    /// A reason to doubt the results, or a flaw of a heuristic.
+    Warning(String),
+}
+
+/// A finished audit.
+pub struct Audited {
+    /// What it is.
+    pub design: Design,
+    /// Its records, by point and index.
+    pub records: Vec<Record>,
+    /// Their sum.
+    pub summary: Summary,
+    /// Where instances are saved.
+    pub(super) folder: Option<PathBuf>,
+}
+
+impl Audited {
+    pub(super) fn new(design: Design, records: Records, folder: Option<PathBuf>) -> Self {
+        let mut records: Vec<Record> = records.into_values().collect();
+        let rank = |name: &str| design.entrants().iter().position(|it| it.name() == name);
+        for record in &mut records {
+            record.trials.sort_by_cached_key(|entry| (rank(&entry.heuristic), entry.repeat));
+        }
+        Self { summary: Summary::of(&design, &records), design, records, folder }
+    }
+
+    /// The file of an instance on which a heuristic failed or did worst, if it is saved.
+    pub fn saved(&self, record: &Record) -> Option<PathBuf> {
+        let saved = Saved { folder: self.folder.as_ref()?, design: &self.design };
+        Some(saved.path(record)).filter(|path| path.exists())
+    }
+}
+
+/// Runs what an audit lacks, and writes its reports.
+pub fn conduct(
+    mut design: Design,
+    keeping: Keeping<'_>,
+    runner: &mut Runner<'_>,
+    observe: &mut dyn FnMut(Event),
+) -> Result<Audited, Error> {
+    let opened = keeping.folder.map(|path| Folder::open(path, &mut design, keeping.fresh, observe));
+    let (mut folder, records) = opened.transpose()?.unzip();
+    let mut records = records.unwrap_or_default();
+    let caches: Vec<Cache> = folder.iter().map(Folder::cache).chain(keeping.cache).collect();
+    let tasks: Vec<Task> =
+        design.cells().filter_map(|cell| lacking(&design, &records, cell)).collect();
+    if !records.is_empty() {
+        let (left, done) = (tasks.len(), design.cells().count() - tasks.len());
+        observe(Event::Note(format!("resuming: {done} instances are done, {left} to go")));
+        spot_check(&design, &records, runner, observe)?;
+    }
+
+    observe(Event::Started(tasks.len()));
+    let (mut saving, mut told) = (keeping.folder.map(Path::to_owned), HashSet::new());
+    let mut worst = super::folder::Worst::among(&records);
+    runner(&tasks, &caches, &mut |finding| {
+        let record = Record { point: finding.point, ..finding.record };
+        if record.has_failure() && saving.is_none() && keeping.saves_failures {
+            saving = Some(files::scratch_folder("audit")?);
+        }
+        if let Some(path) = &saving
+            && (worst.admit(&record) && folder.is_some() || record.has_failure())
+        {
+            Saved { folder: path, design: &design }.write(&record, &finding.instance)?;
+        }
+        folder.as_mut().map(|folder| folder.append(&record)).transpose()?;
+        match records.get_mut(&(record.point, record.index)) {
+            Some(earlier) => _ = earlier.absorb(record),
+            None => _ = records.insert((record.point, record.index), record),
+        }
+        let remarks =
+            finding.remarks.into_iter().filter(|remark| told.insert(remark.topic.clone()));
+        remarks.for_each(|remark| observe(Event::Warning(remark.message)));
+        observe(Event::Advanced);
+        Ok(())
+    })?;
+
+    for (name, file) in
+        design.code.iter().filter_map(|(name, code)| Some((name, code.changed_here()?)))
+    {
+        observe(Event::Warning(format!(
+            "{file} changed while `{name}` was audited; if that is its code, run again with --fresh"
+        )));
+    }
+    let audited = Audited::new(design, records, saving);
+    require_every_entrant(&audited)?;
+    folder.map(|folder| folder.finish(&audited, &worst)).transpose()?;
+    Ok(audited)
+}
+
+/// The runs that an instance lacks, if any.
+pub(super) fn lacking(
+    design: &Design,
+    records: &Records,
+    (point, index): (usize, usize),
+) -> Option<Task> {
+    let record = records.get(&(point, index));
+    let runs = design.entrants().iter().enumerate().map(|(position, entrant)| {
+        (position, record.map_or(0, |record| runs_done(design, record, entrant))..design.repeats)
+    });
+    let runs: Vec<_> = runs.filter(|(_, repeats)| !repeats.is_empty()).collect();
+    (!runs.is_empty()).then_some(Task { point, index, runs, is_judged: true })
+}
+
+fn runs_done(design: &Design, record: &Record, entrant: &Entrant) -> u32 {
+    let in_format_1 = design.format_1.as_ref().is_some_and(|names| match names.is_empty() {
+        true => entrant.builtin().is_some(),
+        false => names.iter().any(|name| name == entrant.name()),
+    });
+    record.runs.get(entrant.name()).copied().unwrap_or(in_format_1.into())
+}
+
+/// Digests cannot see what a command imports, so a few of its answers are asked for again.
+fn spot_check(
+    design: &Design,
+    records: &Records,
+    runner: &mut Runner<'_>,
+    observe: &mut dyn FnMut(Event),
+) -> Result<(), Error> {
+    let task = |record: &Record| {
+        let entrants = design.entrants().iter().enumerate();
+        let ran = entrants
+            .filter(|(_, it)| it.builtin().is_none() && record.entries(it.name()).count() > 0);
+        let runs: Vec<_> = ran.map(|(position, _)| (position, 0..1)).collect();
+        let (point, index) = (record.point, record.index);
+        (!runs.is_empty()).then_some(Task { point, index, runs, is_judged: false })
+    };
+    let all: Vec<Task> = records.values().filter_map(task).collect();
+    let tasks: Vec<Task> =
+        all.iter().step_by(all.len().div_ceil(SPOT_CHECKS).max(1)).cloned().collect();
+    let mut changed = BTreeSet::new();
+    runner(&tasks, &[], &mut |finding| {
+        let stored = &records[&(finding.point, finding.record.index)];
+        for now in &finding.record.trials {
+            let was = stored.entries(&now.heuristic).find(|entry| entry.repeat == 0);
+            let is_same = |was: &super::Entry| match was.answer {
+                Some(_) => was.answer == now.answer,
+                None => was.objective() == now.objective(),
+            };
+            changed.extend((!was.is_some_and(is_same)).then(|| now.heuristic.clone()));
+        }
+        Ok(())
+    })?;
+    for name in changed {
+        observe(Event::Warning(format!(
+            "`{name}` now answers differently on a stored instance, so its stored results may be of \
+             other code; run again with --fresh, and let it draw random numbers from its seed only"
+        )));
+    }
+    Ok(())
+}
+
+fn require_every_entrant(Audited { design, summary, .. }: &Audited) -> Result<(), Error> {
+    let is_idle =
+        |entrant: &&Entrant| summary.heuristics.iter().all(|row| row.name != entrant.name());
+    let idle = design.entrants().iter().find(is_idle);
+    match idle.filter(|_| design.has_named_entrants && design.shard == Shard::WHOLE) {
+        None => Ok(()),
+        Some(entrant) => Err(Error::usage(format!(
+            "`{0}` applies to none of the instances; `cdnopt run {0} INSTANCE` says why",
+            entrant.program.text()
+        ))),
+    }
+}

@@ -1,0 +1,160 @@
+//! The folder of an audit: what it is, its results so far, and its reports.
+
+mod merge;
+mod read;
+mod saved;
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, TryLockError};
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use cdnopt_models::json;
+
+pub use merge::merge;
+pub(super) use saved::{Saved, Worst};
+
+use super::{Audited, Cache, Design, Event, Record, report};
+use crate::{Error, files};
+
+const DESIGN_FILE: &str = "study.json";
+const RESULTS_FILE: &str = "results.jsonl";
+const OPTIMA: &str = "optima";
+
+/// Records by point and index.
+pub(super) type Records = BTreeMap<(usize, usize), Record>;
+
+/// A folder that this process alone is adding results to.
+pub(super) struct Folder {
+    path: PathBuf,
+    results: File,
+}
+
+impl Folder {
+    /// Starts an audit in a folder, or goes on with the results that are there. The design takes
+    /// over what the folder remembers of its own past.
+    pub(super) fn open(
+        path: &Path,
+        design: &mut Design,
+        fresh: bool,
+        observe: &mut dyn FnMut(Event),
+    ) -> Result<(Self, Records), Error> {
+        let (mut folder, mut lines) = Self::lock(path)?;
+        if fresh && !lines.is_empty() {
+            let aside = folder.set_aside(&std::mem::take(&mut lines))?;
+            observe(Event::Note(format!("the earlier results are now in {}", aside.display())));
+        } else if !lines.is_empty() || (!fresh && path.join(DESIGN_FILE).exists()) {
+            let (stored, records) = read::parse(path, &lines)?;
+            let records = take_over(path, design, &stored, records, observe)?;
+            // A kill may have torn the last line.
+            let whole = read::whole_lines(&lines).len() as u64;
+            folder.results.set_len(whole).map_err(Error::file("write", path))?;
+            if stored.study == design.study || design.lacking_in(&stored).is_some() {
+                files::write(&path.join(DESIGN_FILE), json::pretty(design))?;
+            }
+            return Ok((folder, records));
+        }
+        files::write(&path.join(DESIGN_FILE), json::pretty(design))?;
+        Ok((folder, Records::new()))
+    }
+
+    fn lock(path: &Path) -> Result<(Self, Vec<u8>), Error> {
+        files::create_folder(path)?;
+        let file = path.join(RESULTS_FILE);
+        let results = File::options().read(true).append(true).create(true).open(&file);
+        let mut results = results.map_err(Error::file("write", &file))?;
+        // Some cluster file systems have no locks at all; that is no reason to stop.
+        if let Err(TryLockError::WouldBlock) = results.try_lock() {
+            return Err(Error::usage(format!(
+                "{}: another audit is running there",
+                path.display()
+            )));
+        }
+        let mut lines = Vec::new();
+        results.read_to_end(&mut lines).map_err(Error::file("read", &file))?;
+        Ok((Self { path: path.to_owned(), results }, lines))
+    }
+
+    /// Moves the results to a folder within, which is an audit's folder in its turn.
+    fn set_aside(&mut self, lines: &[u8]) -> Result<PathBuf, Error> {
+        let places = (1..).map(|number| self.path.join(format!("replaced-{number}")));
+        let aside = places.into_iter().find(|place| !place.exists()).unwrap_or_default();
+        let failed = Error::file("write", &aside);
+        files::create_folder(&aside)?;
+        fs::copy(self.path.join(DESIGN_FILE), aside.join(DESIGN_FILE)).map_err(&failed)?;
+        files::write(&aside.join(RESULTS_FILE), lines)?;
+        for name in report::NAMES.into_iter().chain(saved::FOLDERS) {
+            if self.path.join(name).exists() {
+                fs::rename(self.path.join(name), aside.join(name)).map_err(&failed)?;
+            }
+        }
+        self.results.set_len(0).map_err(failed)?;
+        Ok(aside)
+    }
+
+    /// The optima of its instances, which outlive the results of any heuristic.
+    pub(super) fn cache(&self) -> Cache {
+        Cache::of_study(self.path.join(OPTIMA))
+    }
+
+    /// Appends a result, which is on the disk when this returns.
+    pub(super) fn append(&mut self, record: &Record) -> Result<(), Error> {
+        let mut append = || {
+            let line = serde_json::to_string(record)? + "\n";
+            self.results.write_all(line.as_bytes())?;
+            self.results.sync_data()
+        };
+        append().map_err(Error::file("write", &self.path.join(RESULTS_FILE)))
+    }
+
+    pub(super) fn finish(self, audited: &Audited, worst: &Worst) -> Result<(), Error> {
+        Saved { folder: &self.path, design: &audited.design }.prune(&audited.records, worst);
+        report::write(&self.path, audited)
+    }
+}
+
+/// The stored records as those of `design`, which may only add to the stored one.
+fn take_over(
+    path: &Path,
+    design: &mut Design,
+    stored: &Design,
+    records: Records,
+    observe: &mut dyn FnMut(Event),
+) -> Result<Records, Error> {
+    let refuse = |cause: String| Error::usage(format!("{}: {cause}", path.display()));
+    let shard = || (stored.shard != design.shard).then(|| "shard".into());
+    if let Some(key) = stored.lacking_in(design).or_else(shard) {
+        return Err(refuse(format!(
+            "holds a different audit (`{key}` differs); a study may only grow, so choose another folder"
+        )));
+    }
+    let has_results = |name: &str| records.values().any(|record| record.entries(name).count() > 0);
+    for entrant in
+        stored.entrants().iter().filter(|it| it.builtin().is_none() && has_results(it.name()))
+    {
+        let name = entrant.name();
+        let now = design.code.remove(name).unwrap_or_default();
+        let Some(was) = stored.code.get(name) else {
+            observe(Event::Warning(format!(
+                "{} has no digests of the code of `{name}`; if that has changed, run again with --fresh",
+                path.display()
+            )));
+            continue;
+        };
+        if let Some(part) = was.changed_in(&now) {
+            return Err(refuse(format!(
+                "holds results of `{name}` from before {part} changed; --fresh runs the heuristics \
+                 again, and keeps the optima and the earlier results"
+            )));
+        }
+        design.code.insert(name.into(), was.clone());
+    }
+    (design.first_point, design.format_1) = (stored.first_point.clone(), stored.format_1.clone());
+    let records = read::renumbered(records, design);
+    match records.keys().all(|&(point, index)| design.has_cell(point, index)) {
+        true => Ok(records),
+        false => {
+            Err(refuse("its instances would fall to other shards; choose another folder".into()))
+        }
+    }
+}

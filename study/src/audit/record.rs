@@ -1,0 +1,118 @@
+//! What an audit keeps of one instance: a line of `results.jsonl`.
+
+use std::collections::BTreeMap;
+use std::ops::Deref;
+
+use cdnopt_models::Sense;
+use cdnopt_verify::trial::Trial;
+use cdnopt_verify::{Assurance, Status};
+use serde::{Deserialize, Serialize};
+
+/// The seeds of an instance's repeats are so far apart. It keeps them within 32 bits.
+const SEED_STRIDE: u64 = 1_000_003;
+
+/// One run of one heuristic.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    #[serde(flatten)]
+    pub(super) trial: Trial,
+    #[serde(default)]
+    pub(super) repeat: u32,
+    /// The digest of its solution.
+    pub(super) answer: Option<String>,
+}
+
+impl Deref for Entry {
+    type Target = Trial;
+
+    fn deref(&self) -> &Trial {
+        &self.trial
+    }
+}
+
+impl Entry {
+    /// How bad the answer surely is, as a factor of at least 1.
+    pub(super) fn badness(&self) -> Option<f64> {
+        self.ratio().map(|range| range.kindest().badness())
+    }
+}
+
+/// All that an audit found of one instance.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The position of its point in the design.
+    #[serde(skip)]
+    pub point: usize,
+    /// The key of its point, which stays when the audit grows.
+    #[serde(default, rename = "point")]
+    pub(super) key: String,
+    /// The instance's position in its point.
+    pub index: usize,
+    /// Where it came from.
+    pub instance: String,
+    /// The seed of the heuristics' first run.
+    pub seed: u64,
+    /// Its problem.
+    pub problem: String,
+    /// The direction of its objective.
+    pub sense: Sense,
+    /// Whether its optimum is known.
+    pub status: Status,
+    /// The best objective that anyone found.
+    pub best: Option<f64>,
+    /// The bound on the optimum.
+    pub bound: Option<f64>,
+    /// What the bound rests on.
+    pub assurance: Option<Assurance>,
+    /// What went wrong in solving it.
+    pub notes: Vec<String>,
+    /// How many repeats of each heuristic are done, whether or not it applies.
+    #[serde(default)]
+    pub(super) runs: BTreeMap<String, u32>,
+    /// Each run of each heuristic that applies.
+    pub trials: Vec<Entry>,
+}
+
+pub(super) fn seed_of(seed: u64, repeat: u32) -> u64 {
+    seed.wrapping_add(SEED_STRIDE * u64::from(repeat))
+}
+
+impl Record {
+    /// Whether the optimum, or that there is none, is proven.
+    pub fn is_settled(&self) -> bool {
+        !matches!(self.status, Status::Feasible | Status::Unknown)
+    }
+
+    /// The seed of one of its runs.
+    pub fn seed_of(&self, entry: &Entry) -> u64 {
+        seed_of(self.seed, entry.repeat)
+    }
+
+    /// The runs of one heuristic.
+    pub fn entries<'a>(&'a self, heuristic: &'a str) -> impl Iterator<Item = &'a Entry> + Clone {
+        self.trials.iter().filter(move |entry| entry.heuristic == heuristic)
+    }
+
+    pub(super) fn has_failure(&self) -> bool {
+        self.trials.iter().any(|entry| entry.verdict.is_failure())
+    }
+
+    /// Takes in later runs on the same instance; `false` if they are not all new.
+    pub(super) fn absorb(&mut self, mut later: Self) -> bool {
+        let is_new =
+            |entry: &Entry| self.entries(&entry.heuristic).all(|it| it.repeat != entry.repeat);
+        if later.runs.is_empty() || !later.trials.iter().all(is_new) {
+            return false;
+        }
+        // What is recorded stands, unless the later runs know more.
+        let knows_more = !self.is_settled() || later.best != self.best;
+        if knows_more && !later.trials.is_empty() {
+            (self.status, self.best, self.bound) = (later.status, later.best, later.bound);
+            (self.assurance, self.notes) = (later.assurance, later.notes);
+        }
+        self.runs.append(&mut later.runs);
+        self.trials.append(&mut later.trials);
+        true
+    }
+}

@@ -1,0 +1,338 @@
+//! The plots of an audit.
+
+use cdnopt_models::Sense;
+use cdnopt_report::{Axis, Plot, Point, Series};
+use cdnopt_verify::Ratio;
+use serde_json::Value;
+
+use crate::audit::summary::{Unit, means, runs, units};
+use crate::audit::{Audited, Entry, Program, Record, sweep};
+use crate::statistics::{Estimate, mean};
+
+/// A profile is drawn through no more points than this.
+const POINTS: usize = 200;
+/// Past so many combinations of the other parameters, the curves of a sweep are left to the tables.
+const MOST_CURVES: usize = 12;
+const KINDS: [&str; 5] = ["ratio", "objective", "profile", "speed", "trade-off"];
+
+pub(super) struct Figure {
+    /// The stem of its files.
+    pub(super) name: String,
+    pub(super) problem: String,
+    pub(super) plot: Plot,
+    pub(super) caption: String,
+}
+
+/// Whether a file's stem is that of some figure.
+pub(super) fn is_name(stem: &str) -> bool {
+    let stem = stem.trim_end_matches(|letter: char| letter.is_ascii_digit() || letter == '-');
+    KINDS.iter().any(|kind| stem.strip_suffix(kind).is_some_and(|start| start.ends_with('-')))
+}
+
+/// The figures of each problem, the one that tells most first.
+pub(super) fn figures(audited: &Audited) -> Vec<Figure> {
+    let (units, mut figures) = (units(&audited.design, &audited.records), Vec::new());
+    for rows in audited.summary.heuristics.chunk_by(|a, b| a.problem == b.problem) {
+        let problem = &rows[0].problem[..];
+        let units = units.iter().filter(|unit| unit[0].problem == problem).collect();
+        let subject = Subject {
+            audited,
+            problem,
+            names: rows.iter().map(|row| &row.name[..]).collect(),
+            units,
+        };
+        figures.extend(subject.curves());
+        figures.extend([subject.trade_off(), subject.profile(), subject.speed()]);
+    }
+    figures
+}
+
+/// The heuristics and the instances of one problem.
+struct Subject<'a> {
+    audited: &'a Audited,
+    problem: &'a str,
+    names: Vec<&'a str>,
+    units: Vec<&'a Unit<'a>>,
+}
+
+/// How far from 1 a ratio is, in percent.
+fn excess(entry: &Entry) -> Option<f64> {
+    entry.ratio().map(|range| 100.0 * (range.kindest().0 - 1.0).abs())
+}
+
+/// An axis for distances from the best. If one is far beyond the rest it is logarithmic, and 0 is
+/// drawn at a floor that its label states.
+struct Distances {
+    floor: Option<f64>,
+}
+
+impl Distances {
+    fn of(values: impl Iterator<Item = f64>) -> Self {
+        let mut values: Vec<f64> =
+            values.filter(|value| value.is_finite() && *value > 1e-4).collect();
+        values.sort_by(f64::total_cmp);
+        let is_wide =
+            values.last().is_some_and(|most| *most > 8.0 * values[(values.len() - 1) / 2]);
+        Self { floor: is_wide.then(|| 10f64.powf((values[0].log10() - 0.2).floor())) }
+    }
+
+    fn place(&self, value: f64) -> f64 {
+        value.max(self.floor.unwrap_or(0.0))
+    }
+
+    fn axis(&self, label: &str) -> Axis {
+        if self.floor.is_some() { Axis::log(label) } else { Axis::from_zero(label) }
+    }
+
+    fn remark(&self) -> String {
+        self.floor
+            .map(|floor| format!(" 0 is drawn at {}.", cdnopt_report::number(floor)))
+            .unwrap_or_default()
+    }
+
+    fn optimum(&self, xs: impl IntoIterator<Item = f64>) -> Series {
+        let name = if self.floor.is_some() { "optimum (0, at the floor)" } else { "optimum" };
+        Series::new(name, xs.into_iter().map(|x| (x, self.place(0.0)))).as_optimum()
+    }
+}
+
+impl Subject<'_> {
+    fn figure(&self, kind: &str, plot: Plot, caption: String) -> Figure {
+        Figure {
+            name: format!("{}-{kind}", self.problem),
+            problem: self.problem.into(),
+            plot,
+            caption,
+        }
+    }
+
+    fn excess_label(&self) -> &'static str {
+        let is_below = self.units.iter().all(|unit| unit[0].sense == Sense::Maximize);
+        if is_below { "Below the optimum (%)" } else { "Above the optimum (%)" }
+    }
+
+    fn caveat(&self) -> &'static str {
+        let is_open = self.units.iter().any(|unit| !unit[0].is_settled());
+        if is_open {
+            " Where an optimum is not proven, the best known solution stands for it."
+        } else {
+            ""
+        }
+    }
+
+    fn start_up(&self) -> &'static str {
+        let mut programs = self.audited.design.entrants().iter().map(|entrant| &entrant.program);
+        match programs.clone().any(|program| matches!(program, Program::Command(_))) {
+            true => {
+                " The time of a command includes its start-up, such as Python's; a worker starts once."
+            }
+            false if programs.any(|program| !matches!(program, Program::Heuristic(_))) => {
+                " An outside heuristic's time includes reading and writing JSON, and once its start-up."
+            }
+            false => "",
+        }
+    }
+
+    /// For each combination of the other parameters: the ratio and the objective over the first.
+    fn curves(&self) -> Vec<Figure> {
+        let points = self.audited.design.points();
+        let names = || points[0].parameters.keys();
+        let Some(axis) = names().find(|name| *name != sweep::TOPOLOGY).or(names().next()) else {
+            return Vec::new();
+        };
+        let mut groups: Vec<(String, Vec<usize>)> = Vec::new();
+        for (position, point) in points.iter().enumerate() {
+            let others = point.parameters.iter().filter(|(name, _)| *name != axis);
+            let (label, values) = (sweep::label(others.clone()), others.collect::<Vec<_>>());
+            let is_alike = |group: &&mut (String, Vec<usize>)| {
+                values.iter().all(|(name, value)| points[group.1[0]].parameters[*name] == **value)
+            };
+            match groups.iter_mut().find(is_alike) {
+                Some((_, members)) => members.push(position),
+                None => groups.push((label, vec![position])),
+            }
+        }
+        let curves = groups.iter().take(MOST_CURVES).zip(1..).map(|((label, members), number)| {
+            self.curve(axis, label, members)
+                .map(|figure| Figure { name: format!("{}-{number}", figure.name), ..figure })
+        });
+        let (ratios, objectives): (Vec<_>, Vec<_>) =
+            curves.map(|[ratio, objective]| (ratio, objective)).unzip();
+        ratios.into_iter().chain(objectives).collect()
+    }
+
+    fn curve(&self, axis: &str, label: &str, members: &[usize]) -> [Figure; 2] {
+        let values: Vec<&Value> =
+            members.iter().map(|&it| &self.audited.design.points()[it].parameters[axis]).collect();
+        let (x_axis, xs) =
+            match values.iter().map(|value| value.as_f64()).collect::<Option<Vec<f64>>>() {
+                Some(numbers) => (Axis::linear(axis), numbers),
+                None => {
+                    let names = values.iter().map(|value| sweep::shown(axis, value));
+                    (Axis::categories(axis, names), (0..values.len()).map(|at| at as f64).collect())
+                }
+            };
+        let mut places: Vec<(f64, usize)> = xs.into_iter().zip(members.iter().copied()).collect();
+        places.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let series = |name: &str, measure: &dyn Fn(&Record) -> Option<f64>| {
+            let at = |&(x, point): &(f64, usize)| {
+                let records =
+                    self.units.iter().flat_map(|unit| unit.iter()).filter(|it| it.point == point);
+                let estimate =
+                    Estimate::of(&records.filter_map(|it| measure(it)).collect::<Vec<_>>())?;
+                Some(Point::new(x, estimate.mean, estimate.margin))
+            };
+            Series::new(name, places.iter().filter_map(at))
+        };
+        let each = |measure: fn(&Entry) -> Option<f64>| -> Vec<Series> {
+            let of = |name: &&str| {
+                series(name, &|record| mean(record.entries(name).filter_map(measure)))
+            };
+            self.names.iter().map(of).collect()
+        };
+        let mut excesses = each(excess);
+        let scale = Distances::of(excesses.iter().flat_map(|it| &it.points).map(|point| point.y));
+        excesses
+            .iter_mut()
+            .flat_map(|it| &mut it.points)
+            .for_each(|point| point.y = scale.place(point.y));
+        excesses.push(scale.optimum(places.iter().map(|place| place.0)));
+        let objectives =
+            each(|entry| entry.objective())
+                .into_iter()
+                .chain([series("optimum", &|it| it.best).as_optimum()]);
+
+        let title =
+            |what: &str| if label.is_empty() { what.into() } else { format!("{what}: {label}") };
+        let caption =
+            format!("Means over the instances, with 95% confidence intervals.{}", self.caveat());
+        let ratio = Plot::new(
+            title("Distance from the optimum"),
+            x_axis.clone(),
+            scale.axis(self.excess_label()),
+        );
+        let objective = Plot::new(title("Objective"), x_axis, Axis::linear("Mean objective"));
+        [
+            self.figure(KINDS[0], ratio.with(excesses), caption.clone() + &scale.remark()),
+            self.figure(KINDS[1], objective.with(objectives), caption),
+        ]
+    }
+
+    fn trade_off(&self) -> Figure {
+        let spot = |name: &&str| {
+            let milliseconds = mean(means(&self.units, name, |entry| Some(1e3 * entry.seconds)))?;
+            Estimate::of(&means(&self.units, name, excess))
+                .map(|it| Point::new(milliseconds, it.mean, it.margin))
+        };
+        let spots: Vec<Option<Point>> = self.names.iter().map(spot).collect();
+        let (scale, times) = (Distances::of(spots.iter().flatten().map(|it| it.y)), || {
+            spots.iter().flatten().map(|it| it.x)
+        });
+        let ends = [
+            times().reduce(f64::min).map(|it| it / 2.0),
+            times().reduce(f64::max).map(|it| it * 2.0),
+        ];
+        let placed =
+            |spot: &Option<Point>| spot.map(|it| Point::new(it.x, scale.place(it.y), it.margin));
+        let series = self
+            .names
+            .iter()
+            .zip(&spots)
+            .map(|(name, spot)| Series::new(*name, placed(spot)).unjoined());
+        let plot = Plot::new(
+            "Cost against time",
+            Axis::log("Mean time (ms)"),
+            scale.axis(self.excess_label()),
+        );
+        let caption = format!(
+            "Means over the instances, with 95% confidence intervals.{}{}{}",
+            scale.remark(),
+            self.caveat(),
+            self.start_up()
+        );
+        self.figure(
+            KINDS[4],
+            plot.with(series).with([scale.optimum(ends.into_iter().flatten())]),
+            caption,
+        )
+    }
+
+    /// For each heuristic and instance, how far it is behind the best there, by a measure of which
+    /// less is better.
+    fn behind(
+        &self,
+        measure: impl Fn(&Unit<'_>, &Entry) -> Option<f64>,
+        distance: fn(f64, f64) -> f64,
+    ) -> Vec<Vec<f64>> {
+        let of = |unit: &Unit<'_>, name: &str| {
+            mean(runs(unit, name).filter_map(|entry| measure(unit, entry)))
+        };
+        let behind = |name: &str, unit: &Unit<'_>| {
+            let best = self.names.iter().filter_map(|other| of(unit, other)).reduce(f64::min)?;
+            Some(distance(of(unit, name)?, best)).filter(|distance| distance.is_finite())
+        };
+        self.names
+            .iter()
+            .map(|name| self.units.iter().filter_map(|unit| behind(name, unit)).collect())
+            .collect()
+    }
+
+    /// For each heuristic, the percentage of its instances at or below each x, from `start` on.
+    fn cumulative(&self, mut all: Vec<Vec<f64>>, start: f64) -> Vec<Series> {
+        all.iter_mut().for_each(|values| values.sort_by(f64::total_cmp));
+        let end = all.iter().flatten().copied().fold(start, f64::max);
+        let series = |(name, values): (&&str, &Vec<f64>)| {
+            let instances = self.units.iter().filter(|unit| runs(unit, name).count() > 0).count();
+            let steps = values.iter().step_by(1 + values.len() / POINTS).chain(values.last());
+            let mut steps: Vec<f64> =
+                [start].into_iter().chain(steps.map(|x| x.max(start))).chain([end]).collect();
+            steps.dedup();
+            let share = |x: f64| {
+                100.0 * values.partition_point(|value| *value <= x) as f64 / instances as f64
+            };
+            Series::new(*name, steps.into_iter().map(|x| (x, share(x)))).in_steps()
+        };
+        self.names.iter().zip(&all).map(series).collect()
+    }
+
+    fn profile(&self) -> Figure {
+        let signed = |unit: &Unit<'_>, entry: &Entry| {
+            Some(entry.objective()? * f64::from(unit[0].sense.sign()))
+        };
+        let percent = |own: f64, best: f64| {
+            if own == best { 0.0 } else { 100.0 * (Ratio(own / best).badness() - 1.0).abs() }
+        };
+        let behind = self.behind(signed, percent);
+        let scale = Distances::of(behind.iter().flatten().copied());
+        let plot = Plot::new(
+            "Performance profile: objective",
+            scale.axis("Behind the best heuristic (%)"),
+            shares(),
+        );
+        let caption = format!(
+            "After Dolan and Moré: at the left, the share of instances on which a heuristic is the best of \
+             those here. A curve ends below 100% by the instances without an answer or infinitely behind.{}",
+            scale.remark()
+        );
+        self.figure(KINDS[2], plot.with(self.cumulative(behind, scale.place(0.0))), caption)
+    }
+
+    fn speed(&self) -> Figure {
+        let behind = self
+            .behind(|_, entry| entry.objective().map(|_| entry.seconds), |own, best| own / best);
+        let plot = Plot::new(
+            "Performance profile: time",
+            Axis::log("Factor behind the quickest heuristic"),
+            shares(),
+        );
+        let caption = format!(
+            "At 1, the share of instances on which a heuristic is the quickest.{}",
+            self.start_up()
+        );
+        self.figure(KINDS[3], plot.with(self.cumulative(behind, 1.0)), caption)
+    }
+}
+
+fn shares() -> Axis {
+    Axis::from_zero("Instances at or below (%)")
+}

@@ -1,0 +1,140 @@
+//! The unit of an audit's work: some runs on one instance.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::thread;
+
+use cdnopt_models::{Problem, Rational};
+use cdnopt_verify::Standing;
+use cdnopt_verify::trial::Attempt;
+use serde::{Deserialize, Serialize};
+
+use super::record::seed_of;
+use super::{
+    Cache, Design, Entry, Examiner, Host, Instances, Record, Remark, Solved, short_digest,
+};
+use crate::{Error, Kit};
+
+/// Runs that an audit lacks. It is plain data, so another machine can take it on.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Task {
+    pub(super) point: usize,
+    /// The instance's position in its point.
+    pub index: usize,
+    /// Positions among the entrants, each with its repeats.
+    pub(super) runs: Vec<(usize, Range<u32>)>,
+    /// Whether the answers are held against the optimum, or only collected.
+    pub(super) is_judged: bool,
+}
+
+/// The result of a task.
+#[derive(Serialize, Deserialize)]
+pub struct Finding {
+    pub(super) point: usize,
+    pub(super) record: Record,
+    /// The instance as a file.
+    pub(super) instance: String,
+    pub(super) remarks: Vec<Remark>,
+}
+
+/// Carries out tasks with the given caches, and hands in each finding as it comes.
+pub type Runner<'a> = dyn FnMut(&[Task], &[Cache], &mut dyn FnMut(Finding) -> Result<(), Error>) -> Result<(), Error>
+    + 'a;
+
+/// What a task is carried out with.
+#[derive(Clone, Copy)]
+pub struct Workbench<'a> {
+    /// The audit.
+    pub design: &'a Design,
+    /// Its instances.
+    pub instances: &'a Instances,
+    /// Where optima are kept.
+    pub caches: &'a [Cache],
+}
+
+impl Workbench<'_> {
+    /// Carries out a task. The optimum is computed once for all its runs.
+    pub fn carry_out<P: Problem>(
+        self,
+        task: &Task,
+        kit: &Kit<P>,
+        host: &mut dyn Host<P>,
+    ) -> Result<Finding, Error> {
+        let (point, rules) = (&self.design.points[task.point], &self.design.rules_at(task.point));
+        let (document, name, seed) = self.instances.get(kit, point, task.index)?;
+        let instance = &document.instance;
+        let runs = task.runs.iter().map(|(entrant, repeats)| (&rules.entrants[*entrant], repeats));
+        let applicable = runs.clone().filter(|(entrant, _)| entrant.applies(kit, instance));
+        let calls =
+            applicable.flat_map(|(entrant, repeats)| repeats.clone().map(move |it| (entrant, it)));
+        let (calls, repeats): (Vec<_>, Vec<u32>) =
+            calls.map(|(entrant, repeat)| ((entrant, seed_of(seed, repeat)), repeat)).unzip();
+
+        let mut examiner = Examiner { kit, rules, host };
+        let solved = match task.is_judged && !calls.is_empty() {
+            true => examiner.optimum(instance, self.caches),
+            false => Ok(Solved { standing: Standing::new(instance), certificate: None }),
+        };
+        let examination = solved.and_then(|solved| examiner.examine(&document, &calls, solved));
+        let examination = examination.map_err(|error| match error {
+            Error::Input(error) => error.in_file(&name).into(),
+            other => other,
+        })?;
+        let answers = examination.attempts.iter().map(|attempt| match attempt {
+            Attempt::Solution(solution) => Some(short_digest(solution)),
+            _ => None,
+        });
+        let entries = examination.trials.into_iter().zip(repeats).zip(answers);
+        let standing = &examination.solved.standing;
+        let record = Record {
+            point: task.point,
+            key: point.key(),
+            index: task.index,
+            instance: name,
+            seed,
+            problem: P::NAME.into(),
+            sense: instance.sense(),
+            status: standing.status(),
+            best: standing.objective().map(Rational::to_f64),
+            bound: standing.bound().and_then(|bound| bound.proven.value()).map(Rational::to_f64),
+            assurance: standing.assurance(),
+            notes: standing.notes().to_vec(),
+            runs: runs.map(|(entrant, repeats)| (entrant.name().into(), repeats.end)).collect(),
+            trials: entries
+                .map(|((trial, repeat), answer)| Entry { trial, repeat, answer })
+                .collect(),
+        };
+        Ok(Finding {
+            point: task.point,
+            record,
+            instance: document.to_json(),
+            remarks: examination.remarks,
+        })
+    }
+}
+
+/// Carries out tasks on several threads, each with a host of its own, and hands in the findings on
+/// this one. The first error stops them all.
+pub fn in_parallel<H: Default>(
+    jobs: usize,
+    tasks: &[Task],
+    carry_out: &(dyn Fn(&mut H, &Task) -> Result<Finding, Error> + Sync),
+    hand_in: &mut dyn FnMut(Finding) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let next = AtomicUsize::new(0);
+    thread::scope(|scope| {
+        let (sender, findings) = mpsc::sync_channel(0);
+        for _ in 0..jobs.min(tasks.len()) {
+            let (sender, next) = (sender.clone(), &next);
+            scope.spawn(move || {
+                let mut host = H::default();
+                while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed))
+                    && sender.send(carry_out(&mut host, task)).is_ok()
+                {}
+            });
+        }
+        drop(sender);
+        findings.into_iter().try_for_each(|finding| hand_in(finding?))
+    })
+}

@@ -1,0 +1,1 @@
+cdnopt run k-nearest - --json

@@ -1,0 +1,53 @@
+//! `--verified` in the commands, and its counterparts in the library.
+
+use std::os::unix::fs::PermissionsExt;
+
+use cdnopt::problems::boxes::Kpuflp;
+use cdnopt::{Assurance, Options, Settings};
+
+use crate::common::{Desk, Ran, word};
+use crate::program::Checker;
+
+const COMMANDS: [&str; 4] = [
+    "solve kpuflp/random-1 --proof proof.json --json > result.json && cdnopt solve kpuflp/random-1",
+    "check kpuflp/random-1 result.json --proof proof.json",
+    "audit --problem maus --count 2 --heuristic greedy",
+    "hunt --problem bundle --heuristic bundle-delivery --count 20 --out worst",
+];
+
+fn run(desk: &Desk, program: &str, command: &str) -> Ran {
+    desk.shell(&format!("export CDNOPT_VERIFIED={program}; cdnopt {command}"))
+}
+
+#[test]
+fn just_the_flag_gives_the_assurance() {
+    let Some(Checker { program, desk }) = Checker::find() else { return };
+    desk.shell("cdnopt generate milp --seed 1 > model.json").exits(0);
+    for command in COMMANDS.into_iter().chain(["solve model.json"]) {
+        let assurance = |flag| {
+            let ran = run(&desk, &word(&program), &format!("{command} --json {flag}"));
+            ran.exits(0).json()["assurance"].clone()
+        };
+        assert_eq!([assurance("--verified"), assurance("")], ["verified", "certificate"]);
+    }
+    run(&desk, &word(&program), "solve merging/mpatch --verified").is_refused(&["not covered"]);
+    desk.write("result.json", r#"{"labels": []}"#);
+    run(&desk, &word(&program), &format!("{} --verified", COMMANDS[1])).exits(1);
+
+    let instance: Kpuflp = cdnopt::generate(&Settings::new(), None, 0).unwrap();
+    let verified = cdnopt::solve_verified(&instance, &Options::new()).unwrap();
+    assert_eq!(verified.assurance(), Some(Assurance::Verified));
+}
+
+#[test]
+fn a_disagreement_is_exit_code_3_and_keeps_the_files() {
+    let desk = Desk::new();
+    desk.write("sceptic", "#!/bin/sh\necho '{\"feasible\": true, \"proof_valid\": false}'; exit 1");
+    std::fs::set_permissions(desk.path("sceptic"), PermissionsExt::from_mode(0o755)).unwrap();
+    for command in COMMANDS.map(|command| format!("{command} --verified")) {
+        let ran = run(&desk, "./sceptic", &command).exits(3);
+        let folder = ran.stderr.split_whitespace().last().unwrap();
+        assert!(desk.read(&format!("{folder}/instance.json")).contains("problem"));
+        run(&desk, "./absent", &command).is_refused(&["make verified"]);
+    }
+}
