@@ -2,10 +2,10 @@
 
 import json
 import math
-from pathlib import Path
 from typing import Any
 
 from ._job import Job
+from ._tables import swept_values
 
 LINES = ("-", "--", ":", "-.")
 
@@ -39,9 +39,7 @@ def ratios(fields: dict[str, Any], ax: Any) -> Any:
     swept = sorted(points[0]["parameters"], key=lambda name: name == "topology")
     curves: dict[tuple[str, str], list[tuple[Any, float, float]]] = {}
     for point in points:
-        values = {**point["parameters"]}
-        if "topology" in values:
-            values["topology"] = Path(values["topology"]).stem
+        values = swept_values(point)
         others = ", ".join(
             f"{values[name]}" if name == "topology" else f"{name} = {values[name]}"
             for name in swept[1:]

@@ -2,6 +2,7 @@
 
 import html
 import math
+from pathlib import Path
 from typing import Any
 
 #: Rows of cells, or a paragraph.
@@ -30,27 +31,23 @@ def _range(ends: dict[str, Any] | None) -> str:
     return low if ends["low"] == ends["high"] else f"[{low}, {high}]"
 
 
+def swept_values(point: dict[str, Any]) -> dict[str, Any]:
+    """The parameters of a point, with a network by the stem of its file."""
+    values = point["parameters"].items()
+    return {name: Path(it).stem if name == "topology" else it for name, it in values}
+
+
 def of_audit(fields: dict[str, Any]) -> Block:
     swept = list(fields["points"][0]["parameters"]) if fields["points"] else []
-    rows = [
-        [
-            *swept,
-            "heuristic",
-            "instances",
-            "invalid",
-            "no solution",
-            "mean ratio",
-            "worst ratio",
-            "optimal",
-            "time",
-        ]
-    ]
+    names = ["heuristic", "instances", "invalid", "no solution", "mean ratio", "worst ratio"]
+    rows = [[*swept, *names, "optimal", "time"]]
     for point in fields["points"]:
+        values = swept_values(point).values()
         for row in point["heuristics"]:
             counts = [row[name] for name in ("name", "instances", "invalid", "no_solution")]
             ratios = [_range(row[name]) for name in ("mean_ratio_range", "worst_ratio_range")]
             rest = [f"{row['share_optimal']:.0%}", f"{1e3 * row['mean_seconds']:.2f} ms"]
-            rows.append([*map(cell, [*point["parameters"].values(), *counts]), *ratios, *rest])
+            rows.append([*map(cell, [*values, *counts]), *ratios, *rest])
     return rows
 
 

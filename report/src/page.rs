@@ -26,7 +26,11 @@ pub(crate) fn marked_table(
     heading: impl IntoIterator<Item = impl AsRef<str>>,
     rows: impl IntoIterator<Item = (Vec<String>, bool)>,
 ) -> String {
-    let cell = |tag: &str, text: &str| format!("<{tag}>{}</{tag}>", escape(text));
+    // Only a long text may break within a word, and so never a number.
+    let cell = |tag: &str, text: &str| {
+        let class = if text.len() > 24 { " class=\"long\"" } else { "" };
+        format!("<{tag}{class}>{}</{tag}>", escape(text))
+    };
     let heading: String = heading.into_iter().map(|text| cell("th", text.as_ref())).collect();
     let rows = rows.into_iter().map(|(cells, is_marked)| {
         let cells: String = cells.iter().map(|text| cell("td", text)).collect();

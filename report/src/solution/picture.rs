@@ -90,8 +90,19 @@ impl Canvas {
             let lane = (rank as f64 + 0.5) / bunch.len() as f64 - 0.5;
             labels.push((self.arrow(arrow, ends, lane), arrow));
         }
-        for (at, arrow) in labels.into_iter().filter(|(_, arrow)| !arrow.text.is_empty()) {
-            self.label(at, "middle", &colour(arrow.colour), &shortened(&arrow.text, 9));
+        let mut taken: Vec<((f64, f64), f64)> = Vec::new();
+        for (places, arrow) in labels.into_iter().filter(|(_, arrow)| !arrow.text.is_empty()) {
+            let text = shortened(&arrow.text, 9);
+            let reach = 4.0 * text.chars().count() as f64;
+            let crowding = |(x, y): &(f64, f64)| {
+                let meets = |(at, other): &&((f64, f64), f64)| {
+                    (at.0 - x).abs() < reach + other && (at.1 - y).abs() < 12.0
+                };
+                taken.iter().filter(meets).count()
+            };
+            let at = places.into_iter().min_by_key(crowding).unwrap_or_default();
+            taken.push((at, reach));
+            self.label(at, "middle", &colour(arrow.colour), &text);
         }
         for (column, (heading, nodes)) in sheet.columns.iter().enumerate() {
             let x = MARGIN + NODE.0 / 2.0 + step * column as f64;
@@ -105,13 +116,13 @@ impl Canvas {
         self.height = LINE + ROW * rows as f64;
     }
 
-    /// Draws an arrow in its lane among those with the same ends, and says where its text goes.
+    /// Draws an arrow in its lane among those with the same ends, and says where its text may go.
     fn arrow(
         &mut self,
         arrow: &Arrow,
         (from, to): ((f64, f64), (f64, f64)),
         lane: f64,
-    ) -> (f64, f64) {
+    ) -> [(f64, f64); 7] {
         let (shift, stroke) = (lane * (NODE.1 - 4.0), colour(arrow.colour));
         let (start, is_sideways) = ((from.0 + NODE.0 / 2.0, from.1 + shift), from.0 == to.0);
         let side = if is_sideways { 1.0 } else { -1.0 };
@@ -129,12 +140,15 @@ impl Canvas {
             side * 6.0,
             -side * 6.0
         );
-        // Arrows meet at their ends and cross in the middle, so their texts are spread between.
-        let t = 0.72 + 0.3 * lane - 0.12 * (arrow.from.1 % 2) as f64;
-        let along = |[a, b, c, d]: [f64; 4]| {
-            (1.0 - t).powi(3) * a + 3.0 * t * (1.0 - t) * ((1.0 - t) * b + t * c) + t.powi(3) * d
-        };
-        (along([start.0, first, second, end.0]), along([start.1, start.1, end.1, end.1]))
+        // Arrows meet at their ends and cross in the middle, so the places between come first.
+        [0.72, 0.28, 0.88, 0.12, 0.58, 0.42, 0.8].map(|t: f64| {
+            let along = |[a, b, c, d]: [f64; 4]| {
+                (1.0 - t).powi(3) * a
+                    + 3.0 * t * (1.0 - t) * ((1.0 - t) * b + t * c)
+                    + t.powi(3) * d
+            };
+            (along([start.0, first, second, end.0]), along([start.1, start.1, end.1, end.1]))
+        })
     }
 
     fn legend(&mut self, entries: &[String]) {

@@ -178,7 +178,8 @@ fn comparisons(pairs: &[&Comparison]) -> String {
     });
     let heading = ["A", "B", "A wins", "Ties", "A loses", "Ratio of A less B", "p", "p (Holm)"];
     let text = "On the instances where both have a ratio. p is of Wilcoxon's signed-rank test, two-sided; \
-                Holm's correction is for all these pairs.";
+                Holm's correction is for all these pairs. Across the points of a sweep, which share \
+                their seeds, a test overstates the evidence.";
     if pairs.is_empty() {
         String::new()
     } else {
