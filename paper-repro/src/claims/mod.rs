@@ -6,12 +6,14 @@ mod cr_ss_sp;
 mod ledger;
 mod live_delivery;
 mod merging;
+mod refutations;
 pub mod symbolic;
 pub mod testing;
 
 use testing::Claim;
 
 pub use ledger::{Entry, markdown, run};
+pub use refutations::Refutation;
 
 /// The title of each paper, and its claims.
 pub const PAPERS: &[(&str, &[Claim])] = &[
