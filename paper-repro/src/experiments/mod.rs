@@ -4,7 +4,9 @@
 //! against their results, and our choices where it leaves a parameter out. A [`Reproduction`]
 //! runs experiments, and [`crate::report`] writes what they give.
 
+mod evidence;
 mod figure;
+mod guests;
 mod journal;
 mod reproduction;
 mod run;
@@ -20,11 +22,16 @@ mod merging;
 use cdnopt_models::{InputError, validate};
 
 pub use crate::claims::testing::Failure;
-pub use figure::{Figure, Figures};
+pub use evidence::{Case, Evidence, Finding, Measured};
+pub use figure::{Curve, Figure, Figures};
+pub use guests::{Hosts, Invalid};
 pub use reproduction::Reproduction;
 pub use run::{Run, Size};
 pub use samples::{Sample, Samples};
-pub use scorecard::{Score, Statement, Verdict};
+pub use scorecard::{RULE, Score, Statement, Verdict};
+
+/// The stand-in for a number where a paper has only a word, such as "often".
+const THRESHOLD: &str = "the threshold";
 
 /// The five papers.
 pub const PAPERS: &[Paper] =
@@ -42,6 +49,8 @@ pub struct Paper {
     pub experiments: &'static [Experiment],
     /// The numbers and orderings that its text states.
     pub statements: &'static [Statement],
+    /// What we supply ourselves that has a part in all our results, unless a statement says not.
+    pub stand_ins: &'static [&'static str],
     /// What it leaves open, or what is not at hand, and what we take instead. None is fitted.
     pub choices: &'static [(&'static str, &'static str)],
 }
@@ -58,6 +67,14 @@ pub struct Experiment {
     pub uses_topology: bool,
     /// Whether it measures time, and so differs from run to run.
     pub is_timed: bool,
+    /// Whether its paper ran it on the backbone of IIJ.
+    pub uses_iij: bool,
+    /// The problem of the heuristics that a user can add to it.
+    pub problem: Option<&'static str>,
+    /// Whether a quick run has it at its full size.
+    pub is_small: bool,
+    /// What stands in for the paper's network unless one is given.
+    generated: Option<&'static str>,
     run: fn(&Run<'_>) -> Result<Figure, Failure>,
 }
 
@@ -68,13 +85,47 @@ impl Experiment {
         title: &'static str,
         run: fn(&Run<'_>) -> Result<Figure, Failure>,
     ) -> Self {
-        Self { id, title, uses_topology: false, is_timed: false, run }
+        Self {
+            id,
+            title,
+            uses_topology: false,
+            is_timed: false,
+            uses_iij: false,
+            problem: None,
+            is_small: false,
+            generated: None,
+            run,
+        }
     }
 
     /// Declares that it reads [`Run::topology`].
     #[must_use]
     pub const fn on_topology(self) -> Self {
         Self { uses_topology: true, ..self }
+    }
+
+    /// The same, where a generated network otherwise stands in for the paper's.
+    #[must_use]
+    pub const fn on_generated(self, stand_in: &'static str) -> Self {
+        Self { generated: Some(stand_in), ..self.on_topology() }
+    }
+
+    /// The same, where the paper's network is IIJ.
+    #[must_use]
+    pub const fn on_iij(self) -> Self {
+        Self { uses_iij: true, ..self.on_generated("a generated network for IIJ") }
+    }
+
+    /// Declares that it shows a user's heuristics for a problem.
+    #[must_use]
+    pub const fn taking(self, problem: &'static str) -> Self {
+        Self { problem: Some(problem), ..self }
+    }
+
+    /// Declares that a quick run does not reduce it.
+    #[must_use]
+    pub const fn small(self) -> Self {
+        Self { is_small: true, ..self }
     }
 
     /// Declares that it measures time. Its samples are then taken one after another.
@@ -120,6 +171,17 @@ mod tests {
                 assert!(paper.experiments.iter().any(|it| it.id == *experiment), "{experiment}");
             }
         }
+    }
+
+    /// All other rows of a quick run are inconclusive, so it never contradicts a full one.
+    #[test]
+    fn a_small_experiment_is_the_same_in_a_quick_run_and_a_full_one() {
+        let mut runs = [Size::Quick, Size::Full].map(|size| Reproduction::new(size, None));
+        for experiment in all().filter(|it| it.is_small) {
+            let [quick, full] = runs.each_mut().map(|it| it.run(experiment).unwrap());
+            assert_eq!(quick, full, "{}", experiment.id);
+        }
+        assert!(runs[0].run(select(&["boxes-fig1"]).unwrap()[0]).unwrap().is_reduced);
     }
 
     #[test]

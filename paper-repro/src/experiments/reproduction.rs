@@ -1,59 +1,116 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io;
 use std::path::Path;
+use std::{env, fs, io};
 
 use cdnopt_corpus::topology::Topology;
+use cdnopt_models::InputError;
+use cdnopt_study::audit::Rules;
 
+use super::guests::Guests;
 use super::journal::Journal;
-use super::{Experiment, Failure, Figure, Figures, Run, Size};
+use super::{Experiment, Failure, Figure, Figures, Hosts, Invalid, Run, Size};
 use crate::report;
 
 /// Runs experiments at one size, and remembers their results.
 pub struct Reproduction {
     size: Size,
     topology: Option<Topology>,
+    iij: Option<Topology>,
     journal: Journal,
+    guests: Option<Guests>,
+    /// The figures with the guests' series. They are shown, and never scored.
+    extended: Figures,
+    invalid: Vec<Invalid>,
 }
 
 impl Reproduction {
     /// A reproduction that keeps its results in memory. A topology must be connected.
     pub fn new(size: Size, topology: Option<Topology>) -> Self {
-        Self { size, topology, journal: Journal::default() }
+        let (journal, extended, invalid) = Default::default();
+        Self { size, topology, iij: None, journal, guests: None, extended, invalid }
+    }
+
+    /// Runs the experiments that their paper ran on IIJ on the Topology Zoo's map of it.
+    pub fn with_iij(self, iij: Topology) -> Result<Self, InputError> {
+        let (routers, links) = (iij.nodes(), iij.links());
+        if routers != 37 || !(65..=66).contains(&links) {
+            return Err(InputError::new(format!(
+                "{routers} routers and {links} links are not the Topology Zoo's IIJ, which has 37 and 66"
+            )));
+        }
+        Ok(Self { iij: Some(iij), ..self })
+    }
+
+    /// Adds the entrants of `rules` to the figures that take a heuristic.
+    #[must_use]
+    pub fn with_guests(self, rules: Rules, host: impl Hosts + 'static) -> Self {
+        let guests = (!rules.entrants.is_empty()).then(|| Guests::new(rules, Box::new(host)));
+        Self { guests, ..self }
     }
 
     /// Keeps results in `folder` as they come, and takes up those of an earlier run of the same
-    /// release, size and topology, unless `fresh`.
+    /// program, size and topology, unless `fresh`.
     pub fn resuming(self, folder: &Path, fresh: bool) -> io::Result<Self> {
-        let mut hasher = DefaultHasher::new();
-        env!("CARGO_PKG_VERSION").hash(&mut hasher);
-        if let Some(topology) = &self.topology {
-            format!("{:?} {:?}", topology.name(), topology.graph()).hash(&mut hasher);
-        }
-        let path = folder.join(format!(".progress-{}-{:016x}.jsonl", self.size, hasher.finish()));
+        // Between releases the code changes, and the version does not.
+        let program = env::current_exe().and_then(fs::read).ok();
+        let stamp = hash((env!("CARGO_PKG_VERSION"), program, self.topology.as_ref().map(stamp)));
+        let path = folder.join(format!(".progress-{}-{stamp}.jsonl", self.size));
         Ok(Self { journal: Journal::open(&path, fresh)?, ..self })
     }
 
-    /// The figure of an experiment.
-    pub fn run(&self, experiment: &Experiment) -> Result<Figure, Failure> {
-        let run = Run {
-            size: self.size,
-            topology: self.topology.as_ref().filter(|_| experiment.uses_topology),
-            in_turn: experiment.is_timed,
-            journal: &self.journal,
-        };
-        self.journal.once(experiment.id, || {
-            let mut figure = (experiment.run)(&run)?;
-            figure.plot.title = experiment.title.into();
-            Ok(figure)
-        })
+    /// The network of an experiment, and what sets its results apart in the journal.
+    fn network(&self, experiment: &Experiment) -> (Option<&Topology>, String) {
+        match (&self.iij, &self.topology) {
+            (Some(iij), _) if experiment.uses_iij => (Some(iij), format!(" on IIJ {}", stamp(iij))),
+            (_, Some(given)) if experiment.uses_topology => {
+                (Some(given), " on the topology".into())
+            }
+            _ => (None, String::new()),
+        }
     }
 
-    /// The figures so far, those of an earlier run included.
+    fn draw(&self, experiment: &Experiment, guests: Option<&Guests>) -> Result<Figure, Failure> {
+        let (topology, network) = self.network(experiment);
+        let (size, in_turn, journal) = (self.size, experiment.is_timed, &self.journal);
+        let mut figure =
+            (experiment.run)(&Run { size, topology, network, in_turn, journal, guests })?;
+        figure.plot.title = experiment.title.into();
+        figure.is_reduced = size == Size::Tiny || (size == Size::Quick && !experiment.is_small);
+        figure.stand_ins.extend(match topology {
+            Some(_) if experiment.uses_iij && self.iij.is_some() => None,
+            Some(given) => Some(format!("the network {}", given.name())),
+            None => experiment.generated.map(String::from),
+        });
+        Ok(figure)
+    }
+
+    fn key(&self, experiment: &Experiment) -> String {
+        format!("{}{}", experiment.id, self.network(experiment).1)
+    }
+
+    /// The figure of an experiment, without any guest.
+    pub fn run(&mut self, experiment: &Experiment) -> Result<Figure, Failure> {
+        let figure = self.journal.once(&self.key(experiment), || self.draw(experiment, None))?;
+        if let Some(guests) = self.guests.as_ref().filter(|_| experiment.problem.is_some()) {
+            guests.forget_troubles();
+            let mut extended = self.draw(experiment, Some(guests))?;
+            self.invalid.extend(guests.sign(experiment.id, &mut extended));
+            self.extended.insert(experiment.id, extended);
+        }
+        Ok(figure)
+    }
+
+    /// The figures so far, those of an earlier run included, without any guest.
     pub fn figures(&self) -> Figures {
-        super::all().filter_map(|it| Some((it.id, self.journal.get(it.id)?))).collect()
+        super::all().filter_map(|it| Some((it.id, self.journal.get(&self.key(it))?))).collect()
     }
 
-    /// The name and content of a table and a plot for each figure so far, of `scorecard.md` and
+    /// The first invalid answer of each guest in each figure.
+    pub fn invalid(&self) -> &[Invalid] {
+        &self.invalid
+    }
+
+    /// The name and content of a table and two plots for each figure so far, of `scorecard.md` and
     /// of `index.html`.
     pub fn files(&self) -> Vec<(String, String)> {
         let mut setting = match self.size {
@@ -65,11 +122,27 @@ impl Reproduction {
         if let Some(topology) = &self.topology {
             setting += &format!(" Experiments that take a topology ran on {}.", topology.name());
         }
-        report::files(&setting, &self.figures())
+        if self.iij.is_some() {
+            setting +=
+                " Those that their paper ran on IIJ ran on the Internet Topology Zoo's map of it.";
+        }
+        let scored = self.figures();
+        let shown = scored.clone().into_iter().chain(self.extended.clone()).collect();
+        report::files(&setting, &scored, &shown)
     }
 
     /// Ends the run, leaving its progress in a form that does not depend on the threads.
     pub fn finish(self) -> io::Result<()> {
         self.journal.sort()
     }
+}
+
+fn stamp(topology: &Topology) -> String {
+    hash(format!("{:?} {:?}", topology.name(), topology.graph()))
+}
+
+fn hash(value: impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
 }

@@ -1,10 +1,13 @@
 use std::fmt;
 
 use cdnopt_corpus::topology::Topology;
+use cdnopt_models::Problem;
+use cdnopt_study::audit::Host;
 use rayon::prelude::*;
 
+use super::guests::{Guests, Task};
 use super::journal::Journal;
-use super::{Failure, Sample, Samples};
+use super::{Failure, Hosts, Sample, Samples};
 
 /// How large the experiments are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +30,9 @@ impl fmt::Display for Size {
 pub struct Run<'a> {
     pub(super) size: Size,
     pub(super) topology: Option<&'a Topology>,
+    /// What sets samples on that topology apart in the journal.
+    pub(super) network: String,
+    pub(super) guests: Option<&'a Guests>,
     pub(super) in_turn: bool,
     pub(super) journal: &'a Journal,
 }
@@ -51,6 +57,27 @@ impl Run<'_> {
         self.topology
     }
 
+    /// The names under which [`Run::invite`] puts the values of a user's heuristics.
+    pub(super) fn guests(&self) -> impl Iterator<Item = &str> + Clone {
+        self.guests.into_iter().flat_map(|guests| &guests.keys).map(String::as_str)
+    }
+
+    /// Adds the values of a user's heuristics to samples.
+    pub(super) fn invite<P: Problem>(
+        &self,
+        mut samples: Samples,
+        task: Task<'_, P>,
+    ) -> Result<Samples, Failure>
+    where
+        dyn Hosts: Host<P>,
+    {
+        if let Some(guests) = self.guests {
+            let study = &format!("{}{}", task.study, self.network);
+            guests.join(&mut samples, &Task { study, ..task })?;
+        }
+        Ok(samples)
+    }
+
     /// Takes a sample at each of `xs` with each seed below `seeds`, on all cores.
     ///
     /// A sample is taken once for its `study`, x and seed, and is then read from the journal. So
@@ -62,7 +89,7 @@ impl Run<'_> {
         seeds: u64,
         take: impl Fn(f64, u64) -> Result<Sample, Failure> + Sync,
     ) -> Result<Samples, Failure> {
-        let network = if self.topology.is_some() { " on the topology" } else { "" };
+        let network = &self.network;
         let sample = |&(x, seed): &(f64, u64)| {
             let key = format!("{study}{network} at {x} with seed {seed}");
             self.journal.once(&key, || take(x, seed))

@@ -4,6 +4,8 @@ use cdnopt_report::{Point, Series};
 use cdnopt_study::statistics::Estimate;
 use serde::{Deserialize, Serialize};
 
+use super::Curve;
+
 /// The named values that were measured at one point with one seed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sample {
@@ -20,6 +22,11 @@ impl Sample {
     /// Sets a value.
     pub fn set(&mut self, name: impl Into<String>, value: f64) {
         self.values.insert(name.into(), value.to_bits());
+    }
+
+    /// Takes over the values of another.
+    pub fn absorb(&mut self, other: Self) {
+        self.values.extend(other.values);
     }
 
     /// Removes the values whose names start so.
@@ -45,16 +52,17 @@ pub struct Samples(pub(super) Vec<(f64, Vec<Sample>)>);
 
 impl Samples {
     /// The values of this name against x, averaged over the seeds.
-    pub fn series(&self, name: &str) -> Series {
+    pub fn series(&self, name: &str) -> Curve {
         self.derive(name, |sample| sample.get(name))
     }
 
     /// A series of any function of a sample, such as a ratio of two of its values. A point's
     /// interval is over the seeds for which the function has a value.
-    pub fn derive(&self, name: &str, value: impl Fn(&Sample) -> Option<f64>) -> Series {
-        let points =
-            self.0.iter().filter_map(|(x, samples)| point(*x, samples.iter().filter_map(&value)));
-        Series::new(name, points)
+    pub fn derive(&self, name: &str, value: impl Fn(&Sample) -> Option<f64>) -> Curve {
+        let by_seed = self.0.iter().map(|(x, samples)| (*x, samples.iter().map(&value).collect()));
+        let curve = curve(name, by_seed);
+        let gaps = self.0.iter().map(|&(x, _)| x).filter(|&x| curve.at(x).is_none()).collect();
+        Curve { gaps, ..curve }
     }
 
     /// A series whose whole curve lies within each sample, such as a distribution: `value` reads
@@ -64,9 +72,14 @@ impl Samples {
         name: &str,
         xs: impl IntoIterator<Item = f64>,
         value: impl Fn(&Sample, f64) -> Option<f64>,
-    ) -> Series {
-        let at = |x| point(x, self.iter().filter_map(|(_, sample)| value(sample, x)));
-        Series::new(name, xs.into_iter().filter_map(at))
+    ) -> Curve {
+        let at = |x| (x, self.iter().map(|(_, sample)| value(sample, x)).collect());
+        curve(name, xs.into_iter().map(at))
+    }
+
+    /// The samples of a study that has one x.
+    pub fn seeds(self) -> Vec<Sample> {
+        self.0.into_iter().flat_map(|(_, samples)| samples).collect()
     }
 
     /// Every sample with its x.
@@ -75,6 +88,12 @@ impl Samples {
     }
 }
 
-fn point(x: f64, values: impl Iterator<Item = f64>) -> Option<Point> {
-    Estimate::of(&values.collect::<Vec<_>>()).map(|it| Point::new(x, it.mean, it.margin))
+/// The curve through each x at which some seed has a value.
+fn curve(name: &str, by_seed: impl Iterator<Item = (f64, Vec<Option<f64>>)>) -> Curve {
+    let at = |(x, values): (f64, Vec<Option<f64>>)| {
+        let estimate = Estimate::of(&Vec::from_iter(values.iter().flatten().copied()))?;
+        Some((Point::new(x, estimate.mean, estimate.margin), (x, values.into_iter().collect())))
+    };
+    let (points, values): (Vec<Point>, _) = by_seed.filter_map(at).unzip();
+    Curve { series: Series::new(name, points), values, gaps: Vec::new() }
 }

@@ -1,14 +1,22 @@
-//! What a paper's text states, and the test of it. The tolerance is part of the statement, and
-//! the verdict is computed.
+//! What a paper's text states, the test of it, and the one rule that gives every verdict.
 
 use std::fmt;
 
 use cdnopt_report::number;
 use serde::Serialize;
 
-use super::Figures;
+use super::{Evidence, Figures, Finding, Measured};
 
-/// Reads our value from the figures; `None` if they lack it.
+/// The rule, as the pages state it. [`Statement::score`] applies it.
+pub const RULE: &str = "One rule gives every verdict. A row is reproduced if our result agrees with \
+    the paper beyond noise, and it is marked if a stand-in had a part in that result. A row differs \
+    only if our result goes against the paper beyond noise, at the paper's sizes and with no \
+    stand-in. Every other row that we can test is inconclusive, and says why. A stand-in is a \
+    network, an algorithm, a price or a threshold that we had to supply ourselves. Beyond noise \
+    means that the 95% confidence interval, paired by seed, lies wholly on one side. Where a row \
+    has many cases, all must agree; one is enough to go against it, after Bonferroni's correction.";
+
+/// Reads our result from the figures; `None` if they lack it.
 type Ours<T> = fn(&Figures) -> Option<T>;
 
 /// A number or an ordering that a paper states.
@@ -16,42 +24,42 @@ type Ours<T> = fn(&Figures) -> Option<T>;
 pub struct Statement {
     /// The id of the experiment that tests it.
     pub experiment: &'static str,
-    /// What the paper says, in our words, with the unit of any number.
+    /// What the paper says, in our words.
     pub text: &'static str,
     test: Test,
+    /// Whether the stand-ins of the whole paper have a part in our result.
+    has_common_stand_ins: bool,
+    stand_ins: &'static [&'static str],
     remark: &'static str,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Test {
-    Near { published: f64, tolerance: f64, ours: Ours<f64> },
-    Within { low: f64, high: f64, ours: Ours<f64> },
-    Holds { criterion: &'static str, ours: Ours<(bool, String)> },
+    Within { low: f64, high: f64, words: &'static str, ours: Ours<Measured> },
+    Holds { criterion: &'static str, ours: Ours<Evidence> },
     Incomparable { reason: &'static str },
 }
 
-/// How a statement fares.
+/// How a statement fares under the [`RULE`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
-    /// Our result passes its test.
+    /// Our result agrees beyond noise.
     Reproduced,
-    /// Our result fails its test.
+    /// Noise, a stand-in or reduced sizes could explain our result.
+    Inconclusive,
+    /// In the paper's own setting, our result goes against it beyond noise.
     Differs,
     /// There is no test, or this run lacks what it needs.
     #[serde(rename = "cannot be compared")]
     Incomparable,
 }
 
-impl Verdict {
-    /// Every verdict.
-    pub const ALL: [Self; 3] = [Self::Reproduced, Self::Differs, Self::Incomparable];
-}
-
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Reproduced => "reproduced",
+            Self::Inconclusive => "inconclusive",
             Self::Differs => "differs",
             Self::Incomparable => "cannot be compared",
         })
@@ -66,47 +74,49 @@ pub struct Score {
     pub experiment: &'static str,
     /// What the paper says.
     pub statement: &'static str,
-    /// What we find.
+    /// What we find, in words.
     pub ours: String,
     /// The verdict.
     pub verdict: Verdict,
-    /// The test that gave it, or why there is none.
+    /// Why, and the test.
     pub reason: String,
+    /// What our numbers say, whatever their setting.
+    pub finding: Option<Finding>,
+    /// What we supplied ourselves that has a part in them.
+    pub stand_ins: Vec<String>,
+}
+
+impl Score {
+    /// The verdict, with its mark.
+    pub fn label(&self) -> String {
+        let is_marked = self.verdict == Verdict::Reproduced && !self.stand_ins.is_empty();
+        format!("{}{}", self.verdict, if is_marked { " with stand-ins" } else { "" })
+    }
 }
 
 impl Statement {
     const fn new(experiment: &'static str, text: &'static str, test: Test) -> Self {
-        Self { experiment, text, test, remark: "" }
+        Self { experiment, text, test, has_common_stand_ins: true, stand_ins: &[], remark: "" }
     }
 
-    /// Our number must lie within an absolute `tolerance` of the `published` one.
-    pub const fn near(
-        experiment: &'static str,
-        text: &'static str,
-        published: f64,
-        tolerance: f64,
-        ours: Ours<f64>,
-    ) -> Self {
-        Self::new(experiment, text, Test::Near { published, tolerance, ours })
-    }
-
-    /// Our number must lie from `low` to `high`, either of which may be infinite.
+    /// Our number must lie from `low` to `high`, either of which may be infinite. It takes the
+    /// place of `#` in the `words`, which give its unit.
     pub const fn within(
         experiment: &'static str,
         text: &'static str,
-        low: f64,
-        high: f64,
-        ours: Ours<f64>,
+        (low, high): (f64, f64),
+        words: &'static str,
+        ours: Ours<Measured>,
     ) -> Self {
-        Self::new(experiment, text, Test::Within { low, high, ours })
+        Self::new(experiment, text, Test::Within { low, high, words, ours })
     }
 
-    /// An ordering or a shape. `ours` says whether the `criterion` is met, and gives the evidence.
+    /// An ordering or a shape, which `ours` holds to the `criterion`.
     pub const fn holds(
         experiment: &'static str,
         text: &'static str,
         criterion: &'static str,
-        ours: Ours<(bool, String)>,
+        ours: Ours<Evidence>,
     ) -> Self {
         Self::new(experiment, text, Test::Holds { criterion, ours })
     }
@@ -120,40 +130,74 @@ impl Statement {
         Self::new(experiment, text, Test::Incomparable { reason })
     }
 
-    /// Adds a sentence that is true whatever the verdict, such as what stands in for what.
+    /// Names its stand-ins beyond those of the whole paper.
+    #[must_use]
+    pub const fn resting_on(self, stand_ins: &'static [&'static str]) -> Self {
+        Self { stand_ins, ..self }
+    }
+
+    /// Declares that our result would be the same with any other stand-ins for the whole paper.
+    #[must_use]
+    pub const fn in_any_setting(self) -> Self {
+        Self { has_common_stand_ins: false, ..self }
+    }
+
+    /// Adds a sentence that is true whatever the verdict.
     #[must_use]
     pub const fn remark(self, remark: &'static str) -> Self {
         Self { remark, ..self }
     }
 
-    /// Its row of the scorecard, if its experiment is among the figures.
-    pub fn score(&self, figures: &Figures) -> Option<Score> {
-        figures.get(self.experiment)?;
-        let numeric = |ours: Ours<f64>, low: f64, high: f64| {
-            let value = ours(figures).filter(|value| !value.is_nan())?;
-            Some(((low..=high).contains(&value), number(value)))
+    /// Its row of the scorecard, if its experiment is among the figures. `common` are the
+    /// stand-ins of the whole paper.
+    pub fn score(&self, common: &[&str], figures: &Figures) -> Option<Score> {
+        let figure = figures.get(self.experiment)?;
+        let (evidence, test) = self.evidence(figures);
+        let mut stand_ins = Vec::new();
+        if evidence.is_some() {
+            if self.has_common_stand_ins {
+                stand_ins.extend(figure.stand_ins.iter().cloned());
+                stand_ins.extend(common.iter().map(|&it| it.to_owned()));
+            }
+            stand_ins.extend(self.stand_ins.iter().map(|&it| it.to_owned()));
+        }
+        let finding = evidence.as_ref().map(|it| it.finding);
+        let (verdict, why) = match finding {
+            None => (Verdict::Incomparable, ""),
+            Some(_) if figure.is_reduced => (Verdict::Inconclusive, "The sizes are reduced."),
+            Some(Finding::WithinNoise) => (Verdict::Inconclusive, "The intervals allow either."),
+            Some(Finding::Agrees) => (Verdict::Reproduced, ""),
+            Some(Finding::Disagrees) if stand_ins.is_empty() => (Verdict::Differs, ""),
+            Some(Finding::Disagrees) => {
+                (Verdict::Inconclusive, "Our result goes against it, but a stand-in may be why.")
+            }
         };
-        let (found, test) = match self.test {
-            Test::Near { published, tolerance, ours } => (
-                numeric(ours, published - tolerance, published + tolerance),
-                format!("Test: within {} of {}.", number(tolerance), number(published)),
-            ),
-            Test::Within { low, high, ours } => {
-                (numeric(ours, low, high), format!("Test: {}.", range(low, high)))
+        let ours = match (evidence, self.test) {
+            (Some(evidence), _) => evidence.words,
+            (None, Test::Incomparable { .. }) => String::new(),
+            (None, _) => "not measured in this run".into(),
+        };
+        let listed =
+            (!stand_ins.is_empty()).then(|| format!("Stand-ins: {}.", stand_ins.join(", ")));
+        let parts = [why, &test, self.remark, &listed.unwrap_or_default()].map(str::to_owned);
+        let reason = Vec::from_iter(parts.into_iter().filter(|it| !it.is_empty())).join(" ");
+        let (experiment, statement) = (self.experiment, self.text);
+        Some(Score { experiment, statement, ours, verdict, reason, finding, stand_ins })
+    }
+
+    /// What the figures say, and the test in words.
+    fn evidence(&self, figures: &Figures) -> (Option<Evidence>, String) {
+        match self.test {
+            Test::Within { low, high, words, ours } => {
+                let evidence = ours(figures).filter(|it| !it.mean().is_nan()).and_then(|it| {
+                    Evidence::of([it.within(low..=high)], words.replace('#', &it.to_string()))
+                });
+                let unit = if words.contains("#%") { "%" } else { "" };
+                (evidence, format!("Test: {}{unit}.", range(low, high)))
             }
-            Test::Holds { criterion, ours } => {
-                (ours(figures), format!("Test: {}.", criterion.trim_end_matches('.')))
-            }
+            Test::Holds { criterion, ours } => (ours(figures), format!("Test: {criterion}.")),
             Test::Incomparable { reason } => (None, reason.to_owned()),
-        };
-        let (verdict, ours) = match (found, self.test) {
-            (Some((true, ours)), _) => (Verdict::Reproduced, ours),
-            (Some((false, ours)), _) => (Verdict::Differs, ours),
-            (None, Test::Incomparable { .. }) => (Verdict::Incomparable, String::new()),
-            (None, _) => (Verdict::Incomparable, "not measured in this run".into()),
-        };
-        let reason = format!("{test} {}", self.remark).trim_end().to_owned();
-        Some(Score { experiment: self.experiment, statement: self.text, ours, verdict, reason })
+        }
     }
 }
 
@@ -168,25 +212,44 @@ fn range(low: f64, high: f64) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::experiments::Figure;
     use cdnopt_report::Axis;
 
+    use super::*;
+    use crate::experiments::{Figure, Sample, Samples};
+
+    const ROW: Statement =
+        Statement::within("id", "", (0.0, 6.0), "#% above", |all| all.get("id")?.at("gap", 0.0));
+
+    fn score(row: Statement, common: &[&str], gaps: &[f64], is_reduced: bool) -> Score {
+        let samples = gaps.iter().map(|&gap| Sample::from_iter([("gap", gap)])).collect();
+        let figure = Figure::new(Axis::linear("x"), Axis::linear("y"))
+            .with([Samples(vec![(0.0, samples)]).series("gap")]);
+        row.score(common, &Figures::from([("id", Figure { is_reduced, ..figure })])).unwrap()
+    }
+
     #[test]
-    fn the_figures_decide_the_verdict() {
-        const OURS: Ours<f64> = |figures| figures.get("id")?.fact("ratio");
-        for statement in [
-            Statement::near("id", "", 1.0, 0.1, OURS),
-            Statement::within("id", "", f64::NEG_INFINITY, 1.1, OURS),
-            Statement::holds("id", "", "", |figures| Some((OURS(figures)? < 1.1, String::new()))),
-        ] {
-            let verdict = |ratio| {
-                let figure =
-                    Figure::new(Axis::linear("x"), Axis::linear("y")).with_fact("ratio", ratio);
-                statement.score(&Figures::from([("id", figure)])).unwrap().verdict
-            };
-            assert_eq!([1.05, 1.15, f64::NAN].map(verdict), Verdict::ALL);
-            assert_eq!(statement.score(&Figures::new()), None);
-        }
+    fn the_rule_decides_whichever_way_it_falls() {
+        let results: [&[f64]; 4] = [&[3.0, 3.1, 3.2], &[5.0, 6.5, 8.0], &[9.0, 9.1, 9.2], &[]];
+        let labels = |row, common, is_reduced| {
+            results.map(|gaps| score(row, common, gaps, is_reduced).label())
+        };
+        let (open, none) = ("inconclusive", "cannot be compared");
+        let (own, marked) = (
+            ["reproduced", open, "differs", none],
+            ["reproduced with stand-ins", open, open, none],
+        );
+        assert_eq!(labels(ROW, &[], false), own);
+        assert_eq!(labels(ROW, &["a map"], false), marked);
+        assert_eq!(labels(ROW.resting_on(&["a price"]), &[], false), marked);
+        assert_eq!(labels(ROW.in_any_setting(), &["a map"], false), own);
+        assert_eq!(labels(ROW, &[], true), [open, open, open, none]);
+        assert_eq!(ROW.score(&[], &Figures::new()), None);
+    }
+
+    #[test]
+    fn a_row_has_units_and_says_why() {
+        let score = score(ROW, &["a map"], &[9.0, 9.1, 9.2], false);
+        assert_eq!(score.ours, "9.1 ± 0.25% above");
+        assert!(score.reason.ends_with("may be why. Test: from 0 to 6%. Stand-ins: a map."));
     }
 }

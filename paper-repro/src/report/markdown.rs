@@ -1,16 +1,17 @@
-use super::{CHOICE_HEADINGS, SCORE_HEADINGS, papers, scores, tally};
-use crate::experiments::Figures;
+use super::{CHOICE_HEADINGS, SCORE_HEADINGS, SUMMARY_HEADINGS, papers, scores, summary};
+use crate::experiments::{Figures, RULE};
 
 pub(super) fn scorecard(setting: &str, figures: &Figures) -> String {
     let mut page = format!(
         "# Scorecard\n\nEach number and ordering that a paper's text states, beside ours. `cdnopt repro` \
-         computes the verdicts and writes this page.\n\n{}\n\nIn all, {}.\n",
+         computes the verdicts and writes this page.\n\n{}\n\n{}\n{RULE}\n",
         literal(setting),
-        tally(&super::scorecard(figures))
+        table(SUMMARY_HEADINGS, summary(figures))
     );
     for paper in papers(figures) {
         let rows = scores(paper, figures).into_iter().map(|it| {
-            [it.experiment.into(), it.statement.into(), it.ours, it.verdict.to_string(), it.reason]
+            let verdict = it.label();
+            [it.experiment.into(), it.statement.into(), it.ours, verdict, it.reason]
         });
         let choices = paper.choices.iter().map(|&(open, taken)| [open.into(), taken.into()]);
         page += &format!(

@@ -1,10 +1,16 @@
 use std::collections::BTreeMap;
 
 use cdnopt_models::Problem;
-use cdnopt_report::Axis;
+use cdnopt_models::boxes::Metrics;
+use cdnopt_report::{Axis, Series};
 
-use super::setting::{BOUND, HEURISTICS, NETWORKS, OPTIMUM, RANDOM, Setting, seeds};
-use crate::experiments::{Failure, Figure, Run, Sample, Samples, Size};
+use super::setting::{BOUND, HEURISTICS, NETWORKS, OPTIMUM, RANDOM, Setting, record, seeds};
+use crate::experiments::guests::Task;
+use crate::experiments::{Curve, Failure, Figure, Run, Sample, Samples, Size};
+
+pub(super) const BOTH: &str = "both among the k nearest";
+/// The optimum's labels, in figures of something that it does not optimise.
+const LEAST_DISTANCE: &str = "labels of least distance";
 
 /// The paper's B(d) / A(d): of the clients with either of two boxes d hops apart among their k
 /// nearest, the share that has both.
@@ -27,23 +33,39 @@ pub(super) fn correlation(run: &Run<'_>) -> Result<Figure, Failure> {
         }
         Ok(counts.into_iter().map(|(hops, (either, both))| (hops, both / either)).collect())
     })?;
-    // A distance that only one placement has gives no interval, and is left out.
     let mut curve =
-        samples.curve("both among the k nearest", (0..1000).map(f64::from), |it, hops| {
-            it.get(&hops.to_string())
-        });
-    curve.points.retain(|point| point.margin.is_some());
+        samples.curve(BOTH, (0..1000).map(f64::from), |it, hops| it.get(&hops.to_string()));
+    let rare = curve.series.points.extract_if(.., |point| point.margin.is_none()).count();
     let (x, y) = (Axis::from_zero("Distance between two boxes (hops)"), Axis::share("Probability"));
     Ok(Figure::new(x, y)
         .with([curve])
         .with_note(usual.note(run))
-        .with_note("This figure takes five times as many placements."))
+        .with_note("This figure takes five times as many placements.")
+        .with_note(format!("Distances left out, since only one placement has them: {rare}.")))
 }
 
-/// The algorithms whose labels are measured. Optima tie, and their labels differ in all but the
+/// A figure of something other than distance. Optima tie, and their labels differ in all but the
 /// distance, so the size for tests leaves them out.
-fn labellers(run: &Run<'_>) -> impl Iterator<Item = &'static str> + Clone {
-    HEURISTICS.into_iter().chain((run.size() != Size::Tiny).then_some(OPTIMUM))
+fn of_labels(run: &Run<'_>, figure: Figure, curve: impl Fn(&str) -> Curve) -> Figure {
+    let best = (run.size() != Size::Tiny).then(|| curve(OPTIMUM)).map(|mut best| {
+        best.series.name = LEAST_DISTANCE.into();
+        best
+    });
+    let note = "The labels of least distance are not the best by this measure.";
+    let figure = figure.with(heuristics(run).map(curve)).with(best);
+    figure.with_note(Setting::usual(run).note(run)).with_note(note)
+}
+
+fn heuristics<'a>(run: &'a Run<'_>) -> impl Iterator<Item = &'a str> {
+    HEURISTICS.into_iter().chain(run.guests())
+}
+
+/// A figure of what the optimum optimises.
+fn of_distances(run: &Run<'_>, figure: Figure, curve: impl Fn(&str) -> Curve) -> Figure {
+    let figure = figure.with(heuristics(run).chain([OPTIMUM, BOUND]).map(curve));
+    (figure.styling(OPTIMUM, Series::as_optimum).styling(BOUND, Series::as_bound))
+        .with_note(Setting::usual(run).note(run))
+        .with_note("Where the optimum was not proven, only the certified bound is shown.")
 }
 
 pub(super) fn ranks(run: &Run<'_>) -> Result<Figure, Failure> {
@@ -55,7 +77,7 @@ pub(super) fn ranks(run: &Run<'_>) -> Result<Figure, Failure> {
     };
     let x = Axis::linear("Rank of the furthest box that a client needs");
     let figure = Figure::new(x, Axis::share("Share of clients within that rank"));
-    Ok(figure.with(labellers(run).map(curve)).with_note(usual.note(run)))
+    Ok(of_labels(run, figure, curve))
 }
 
 /// Samples of the settings that `vary` makes of the usual one. Equal settings share theirs.
@@ -70,7 +92,17 @@ fn sweep<'a>(
         let study =
             format!("boxes: {:?}", (boxes, clients, k, cluster, network.name(), network.links()));
         let samples = run.measure(&study, &[0.0], seeds(run), |_, seed| setting.sample(seed))?;
-        let mut samples: Vec<Sample> = samples.iter().map(|(_, sample)| sample.clone()).collect();
+        let task = Task {
+            study: &study,
+            instance: &|_, seed| setting.instance(seed),
+            measure: &|name, instance, labels, _| {
+                let mut sample = Sample::new();
+                record(&mut sample, name, &Metrics::of(instance, labels.solution()));
+                Ok(sample)
+            },
+        };
+        let samples = run.invite(Samples(vec![(x as f64, samples.seeds())]), task)?;
+        let mut samples = samples.seeds();
         // A mean over only the placements that were solved would be biased.
         for name in [OPTIMUM, BOUND] {
             if samples.iter().any(|sample| sample.get(name).is_none()) {
@@ -83,17 +115,16 @@ fn sweep<'a>(
 }
 
 fn distances(run: &Run<'_>, x: Axis, samples: &Samples) -> Figure {
-    let names = HEURISTICS.into_iter().chain([OPTIMUM, BOUND]);
     let figure = Figure::new(x, Axis::linear("Average distance from client to box (hops)"));
-    figure.with(names.map(|name| samples.series(name))).with_note(Setting::usual(run).note(run))
+    of_distances(run, figure, |name| samples.series(name))
 }
 
 /// The differences within each placement, whose intervals are far narrower than the distances'.
 fn gains(run: &Run<'_>, x: Axis, samples: &Samples) -> Figure {
-    let gain = |name| samples.derive(name, |it: &Sample| Some(it.get(RANDOM)? - it.get(name)?));
+    let gain =
+        |name: &str| samples.derive(name, |it: &Sample| Some(it.get(RANDOM)? - it.get(name)?));
     let figure = Figure::new(x, Axis::linear("Average distance saved (hops)"));
-    let names = HEURISTICS.into_iter().chain([OPTIMUM, BOUND]);
-    figure.with(names.map(gain)).with_note(Setting::usual(run).note(run))
+    of_distances(run, figure, gain)
 }
 
 pub(super) fn by_clients(run: &Run<'_>) -> Result<Figure, Failure> {
@@ -146,11 +177,7 @@ pub(super) fn by_topology(run: &Run<'_>) -> Result<Figure, Failure> {
     let samples = sweep(run, &positions, |usual, at| Setting { network: networks[at], ..usual })?;
     let hits = |name: &str| samples.derive(name, |sample| sample.get(&format!("{name} hits")));
     let routers: Vec<String> = networks.iter().map(|network| network.nodes().to_string()).collect();
-    Ok(Figure::new(
-        Axis::categories("Topology", names),
-        Axis::share("Hit ratio (share of clients)"),
-    )
-    .with(labellers(run).map(hits))
-    .with_note(Setting::usual(run).note(run))
-    .with_note(format!("The topologies have {} routers.", routers.join(", "))))
+    let (x, y) = (Axis::categories("Topology", names), Axis::share("Hit ratio (share of clients)"));
+    Ok(of_labels(run, Figure::new(x, y), hits)
+        .with_note(format!("The topologies have {} routers.", routers.join(", "))))
 }

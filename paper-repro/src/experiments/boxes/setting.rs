@@ -138,7 +138,7 @@ pub(super) fn seeds(run: &Run<'_>) -> u64 {
     run.pick(2, 5, 10)
 }
 
-fn record(sample: &mut Sample, name: &str, metrics: &Metrics) {
+pub(super) fn record(sample: &mut Sample, name: &str, metrics: &Metrics) {
     sample.set(name, metrics.average_distance);
     sample.set(format!("{name} hits"), metrics.hit_ratio);
     let mut within = 0.0;

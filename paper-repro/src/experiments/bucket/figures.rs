@@ -10,7 +10,8 @@ use super::groups;
 use super::network::{
     BOUND, Deployment, FILLING, Network, Program, Q, RANDOM, SCHEMES, SEARCH, seeds, shortened,
 };
-use crate::experiments::{Failure, Figure, Run, Sample, Samples};
+use crate::experiments::guests::Task;
+use crate::experiments::{Curve, Failure, Figure, Run, Sample, Samples};
 
 pub(super) const QS: [u32; 4] = [5, 10, Q, 100];
 pub(super) const COST: &str = "Total cost (units/s)";
@@ -20,6 +21,7 @@ pub(super) const TOP_SHARE: &str = "Share of requests for the top 30% of movies 
 pub(super) const USUAL_RATE: &str = "Baseline request rate";
 /// Random placements vary far more than networks do, so each network has this many.
 const PLACEMENTS: u64 = 20;
+const IN_ALL: &str = "The super-optimum is the cheapest in all, not in each part.";
 const RATE: &str = "Request rate (requests/s)";
 
 pub(super) fn at_q(q: u32) -> String {
@@ -66,11 +68,34 @@ fn measures(scheme: &str, deployment: &Deployment) -> Vec<(String, f64)> {
     values
 }
 
+/// Adds a user's heuristics, which are given the instance with the q of Table II.
+pub(super) fn invite<'a>(
+    run: &Run<'_>,
+    (study, samples): (&str, Samples),
+    network: impl Fn(f64) -> Network<'a>,
+) -> Result<Samples, Failure> {
+    let task = Task {
+        study,
+        instance: &|x, seed| Ok(network(x).instance(seed)?.with_q(Some(Q))?),
+        measure: &|name, instance, plans, _| {
+            let deployment = Deployment::checked(instance.clone(), plans.solution())?;
+            Ok(measures(name, &deployment).into_iter().collect())
+        },
+    };
+    run.invite(samples, task)
+}
+
+/// The curves of some schemes and of a user's heuristics.
+pub(super) fn curves(run: &Run<'_>, schemes: &[&str], curve: impl Fn(&str) -> Curve) -> Vec<Curve> {
+    schemes.iter().copied().chain(run.guests()).map(curve).collect()
+}
+
 fn at_rates(run: &Run<'_>, rates: &[f64]) -> Result<Samples, Failure> {
-    let usual = Network::baseline(run);
-    run.measure("bucket: rate", rates, seeds(run), |rate, seed| {
-        compare(Network { rate, ..usual }, seed)
-    })
+    let (study, usual) = ("bucket: rate", Network::baseline(run));
+    let network = |rate| Network { rate, ..usual };
+    let samples =
+        run.measure(study, rates, seeds(run), |rate, seed| compare(network(rate), seed))?;
+    invite(run, (study, samples), network)
 }
 
 fn rate_sweep(run: &Run<'_>) -> Result<Samples, Failure> {
@@ -79,23 +104,32 @@ fn rate_sweep(run: &Run<'_>) -> Result<Samples, Failure> {
     at_rates(run, rates)
 }
 
-fn figure(run: &Run<'_>, x: Axis, y: Axis, series: impl IntoIterator<Item = Series>) -> Figure {
-    Figure::new(x, y).with(series).with_note(Network::baseline(run).note(run))
+fn figure(run: &Run<'_>, x: Axis, y: Axis, curves: impl IntoIterator<Item = Curve>) -> Figure {
+    Figure::new(x, y)
+        .with(curves)
+        .styling(BOUND, Series::as_optimum)
+        .with_note(Network::baseline(run).note(run))
 }
 
 pub(super) fn by_q(run: &Run<'_>) -> Result<Figure, Failure> {
     let samples = rate_sweep(run)?;
-    let names = [BOUND.into(), at_q(Q), SEARCH.into()].into_iter();
-    let names = names.chain(QS.into_iter().filter(|&q| q != Q).map(at_q));
-    let figure =
-        figure(run, Axis::linear(RATE), Axis::log(COST), names.map(|name| samples.series(&name)));
+    let rounded = QS.map(at_q);
+    let names: Vec<&str> =
+        [BOUND].into_iter().chain(rounded.iter().map(String::as_str)).chain([SEARCH]).collect();
+    let curves = curves(run, &names, |name| samples.series(name));
+    let figure = figure(run, Axis::linear(RATE), Axis::log(COST), curves)
+        .styling(&at_q(Q), |series| series.drawn_as(FILLING));
     Ok(figure.with_fact(USUAL_RATE, Network::baseline(run).rate))
 }
 
 pub(super) fn by_rate(run: &Run<'_>) -> Result<Figure, Failure> {
     let samples = rate_sweep(run)?;
-    let figure =
-        figure(run, Axis::linear(RATE), Axis::log(COST), SCHEMES.map(|name| samples.series(name)));
+    let figure = figure(
+        run,
+        Axis::linear(RATE),
+        Axis::log(COST),
+        curves(run, &SCHEMES, |name| samples.series(name)),
+    );
     Ok(figure.with_fact(USUAL_RATE, Network::baseline(run).rate))
 }
 
@@ -105,19 +139,21 @@ fn profiles(
     schemes: &[&str],
     kind: &str,
     count: usize,
-) -> Result<Vec<Series>, Failure> {
+) -> Result<Vec<Curve>, Failure> {
     let samples = at_rates(run, &[Network::baseline(run).rate])?;
-    let profile = |scheme: &&str| {
+    let profile = |scheme: &str| {
         let ranks = (1..=count).map(|rank| rank as f64);
         samples.curve(scheme, ranks, |sample, rank| sample.get(&format!("{scheme} {kind} {rank}")))
     };
-    Ok(schemes.iter().map(profile).collect())
+    Ok(curves(run, schemes, profile))
 }
 
 pub(super) fn symbols(run: &Run<'_>) -> Result<Figure, Failure> {
     let usual = Network::baseline(run);
     let mut series = profiles(run, &[BOUND, FILLING, SEARCH], "symbols", usual.movies)?;
-    series.push(Series::new("q", [1.0, usual.movies as f64].map(|x| (x, f64::from(Q)))));
+    series.push(
+        Series::new("q", [1.0, usual.movies as f64].map(|x| (x, f64::from(Q)))).as_bound().into(),
+    );
     let instance = usual.instance(0)?;
     let requests = |movies: usize| (0..movies).map(|m| instance.load(m)).sum::<Rational>();
     let share = (requests(usual.movies * 3 / 10) / requests(usual.movies)).to_f64();
@@ -128,13 +164,13 @@ pub(super) fn symbols(run: &Run<'_>) -> Result<Figure, Failure> {
 pub(super) fn servers(run: &Run<'_>) -> Result<Figure, Failure> {
     let series = profiles(run, &SCHEMES, "server", Network::baseline(run).proxies + 1)?;
     let x = Axis::linear("Server, by rising storage; the last is the repository");
-    Ok(figure(run, x, Axis::log("Storage and streaming cost (units/s)"), series))
+    Ok(figure(run, x, Axis::log("Storage and streaming cost (units/s)"), series).with_note(IN_ALL))
 }
 
 pub(super) fn movies(run: &Run<'_>) -> Result<Figure, Failure> {
     let series = profiles(run, &SCHEMES, "movie", Network::baseline(run).movies)?;
     let x = Axis::linear("Movie, by falling popularity");
-    Ok(figure(run, x, Axis::from_zero("Cost of a request (units)"), series))
+    Ok(figure(run, x, Axis::from_zero("Cost of a request (units)"), series).with_note(IN_ALL))
 }
 
 pub(super) fn by_storage(run: &Run<'_>) -> Result<Figure, Failure> {
@@ -144,8 +180,9 @@ pub(super) fn by_storage(run: &Run<'_>) -> Result<Figure, Failure> {
         &[6.0, 12.0, 20.0, 30.0],
         &[10.0, 15.0, 20.0, 30.0, 45.0, 65.0, 90.0],
     );
-    let samples = run.measure("bucket: storage", sizes, seeds(run), |storage, seed| {
-        let program = Program::solve(Network { storage, ..usual }.instance(seed)?, 0.0)?;
+    let (study, network) = ("bucket: storage", |storage| Network { storage, ..usual });
+    let samples = run.measure(study, sizes, seeds(run), |storage, seed| {
+        let program = Program::solve(network(storage).instance(seed)?, 0.0)?;
         let rounded = program.rounded(Q)?;
         let costs = rounded.instance.costs(&rounded.allocations);
         let parts = [costs.storage, costs.streaming, costs.network];
@@ -153,7 +190,9 @@ pub(super) fn by_storage(run: &Run<'_>) -> Result<Figure, Failure> {
         let totals = [(BOUND, program.bound), (FILLING, rounded.cost)];
         Ok(totals.into_iter().chain(COMPONENTS.into_iter().zip(parts)).collect())
     })?;
-    let series = [BOUND, FILLING].into_iter().chain(COMPONENTS).map(|name| samples.series(name));
+    let samples = invite(run, (study, samples), network)?;
+    let names = [BOUND, FILLING].into_iter().chain(COMPONENTS).chain(run.guests());
+    let series = names.map(|name| samples.series(name));
     let (x, y) = (Axis::linear("Mean storage of a proxy (movies)"), Axis::log("Cost (units/s)"));
     Ok(figure(run, x, y, series).with_note("The components are those of bucket-filling."))
 }
@@ -161,7 +200,8 @@ pub(super) fn by_storage(run: &Run<'_>) -> Result<Figure, Failure> {
 pub(super) fn skew_sweep(run: &Run<'_>) -> Result<Samples, Failure> {
     let usual = Network::baseline(run);
     let skews = run.pick(&[0.3, 0.9][..], &[0.2, 0.6, 1.0], &[0.2, 0.4, 0.6, 0.8, 1.0]);
-    run.measure("bucket: skew", skews, seeds(run), |zipf, seed| {
+    let study = "bucket: skew";
+    let samples = run.measure(study, skews, seeds(run), |zipf, seed| {
         let network = Network { zipf, ..usual };
         let mut sample = compare(network, seed)?;
         for grouping in groups::GROUPINGS {
@@ -170,12 +210,18 @@ pub(super) fn skew_sweep(run: &Run<'_>) -> Result<Samples, Failure> {
             sample.set(grouping, cost);
         }
         Ok(sample)
-    })
+    })?;
+    invite(run, (study, samples), |zipf| Network { zipf, ..usual })
 }
 
 pub(super) fn by_skew(run: &Run<'_>) -> Result<Figure, Failure> {
     let samples = skew_sweep(run)?;
-    Ok(figure(run, Axis::linear(SKEW), Axis::log(COST), SCHEMES.map(|name| samples.series(name))))
+    Ok(figure(
+        run,
+        Axis::linear(SKEW),
+        Axis::log(COST),
+        curves(run, &SCHEMES, |name| samples.series(name)),
+    ))
 }
 
 pub(super) fn time(run: &Run<'_>) -> Result<Figure, Failure> {

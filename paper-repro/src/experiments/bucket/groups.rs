@@ -7,7 +7,7 @@ use cdnopt_models::bucket::Bucket;
 use cdnopt_models::settings::Settings;
 use cdnopt_report::{Axis, Series};
 
-use super::figures::{COST, SKEW, skew_sweep};
+use super::figures::{COST, SKEW, curves, invite, skew_sweep};
 use super::network::{BOUND, Deployment, FILLING, Network, Program, Q, SEARCH, seeds};
 use crate::experiments::{Failure, Figure, Run, Sample};
 
@@ -36,7 +36,9 @@ pub(super) fn grouped(fluid: &Bucket, grouping: &str, count: usize) -> Result<f6
 pub(super) fn by_skew(run: &Run<'_>) -> Result<Figure, Failure> {
     let samples = skew_sweep(run)?;
     Ok(Figure::new(Axis::linear(SKEW), Axis::linear(COST))
-        .with(UNGROUPED.into_iter().chain(GROUPINGS).map(|name| samples.series(name)))
+        .with(curves(run, &UNGROUPED, |name| samples.series(name)))
+        .with(GROUPINGS.map(|name| samples.series(name)))
+        .styling(BOUND, Series::as_optimum)
         .with_note(Network::baseline(run).note(run))
         .with_note(format!(
             "k-means and uniform are bucket-filling with {} groups.",
@@ -46,10 +48,12 @@ pub(super) fn by_skew(run: &Run<'_>) -> Result<Figure, Failure> {
 
 pub(super) fn by_count(run: &Run<'_>) -> Result<Figure, Failure> {
     let network = Network::large(run);
-    let whole = run.measure("bucket: large pool", &[0.0], seeds(run), |_, seed| {
+    let study = "bucket: large pool";
+    let whole = run.measure(study, &[0.0], seeds(run), |_, seed| {
         let program = Program::solve(network.instance(seed)?, GAP)?;
         UNGROUPED.into_iter().map(|name| Ok((name, program.deploy(name, seed)?.cost))).collect()
     })?;
+    let whole = invite(run, (study, whole), |_| network)?;
     let samples = run.measure("bucket: groups", counts(run), seeds(run), |count, seed| {
         let fluid = network.instance(seed)?;
         GROUPINGS
@@ -57,9 +61,11 @@ pub(super) fn by_count(run: &Run<'_>) -> Result<Figure, Failure> {
             .map(|name| Ok((name, grouped(&fluid, name, count as usize)?)))
             .collect()
     })?;
-    let level = |name| whole.curve(name, counts(run).iter().copied(), |sample, _| sample.get(name));
+    let level =
+        |name: &str| whole.curve(name, counts(run).iter().copied(), |sample, _| sample.get(name));
     Ok(Figure::new(Axis::log("Groups"), Axis::linear(COST))
-        .with(UNGROUPED.map(level))
+        .with(curves(run, &UNGROUPED, level))
+        .styling(BOUND, Series::as_optimum)
         .with(GROUPINGS.map(|name| samples.series(name)))
         .with_note(network.note(run))
         .with_note(format!(
@@ -98,6 +104,7 @@ pub(super) fn by_time(run: &Run<'_>) -> Result<Figure, Failure> {
     }
     Ok(Figure::new(Axis::log("Time (s)"), Axis::linear(COST))
         .with(series)
+        .styling(BOUND, Series::as_optimum)
         .with_note(network.note(run))
         .with_note(format!("Here there is one network, with {:?} groups.", counts(run))))
 }

@@ -6,6 +6,9 @@ mod groups;
 mod network;
 mod statements;
 
+use cdnopt_models::Problem;
+use cdnopt_models::bucket::Bucket;
+
 use super::{Experiment, Paper};
 
 pub(super) const PAPER: Paper = Paper {
@@ -17,21 +20,25 @@ pub(super) const PAPER: Paper = Paper {
             "Fig. 4: cost against request rate, for each q",
             figures::by_q,
         )
-        .on_topology(),
+        .on_topology()
+        .taking(Bucket::NAME),
         Experiment::new("bucket-fig5", "Fig. 5: the coded symbols of each movie", figures::symbols)
-            .on_topology(),
+            .on_topology()
+            .taking(Bucket::NAME),
         Experiment::new(
             "bucket-fig6",
             "Fig. 6: the components of cost against storage",
             figures::by_storage,
         )
-        .on_topology(),
+        .on_topology()
+        .taking(Bucket::NAME),
         Experiment::new(
             "bucket-fig7",
             "Fig. 7: the schemes' cost against request rate",
             figures::by_rate,
         )
-        .on_topology(),
+        .on_topology()
+        .taking(Bucket::NAME),
         Experiment::new("bucket-fig8", "Fig. 8: computation time against movies", figures::time)
             .on_topology()
             .timed(),
@@ -40,27 +47,32 @@ pub(super) const PAPER: Paper = Paper {
             "Fig. 9: the schemes' cost against skewness",
             figures::by_skew,
         )
-        .on_topology(),
+        .on_topology()
+        .taking(Bucket::NAME),
         Experiment::new("bucket-fig10", "Fig. 10: the cost of each server", figures::servers)
-            .on_topology(),
+            .on_topology()
+            .taking(Bucket::NAME),
         Experiment::new(
             "bucket-fig11",
             "Fig. 11: the cost of a request for each movie",
             figures::movies,
         )
-        .on_topology(),
+        .on_topology()
+        .taking(Bucket::NAME),
         Experiment::new(
             "bucket-fig12",
             "Fig. 12: groups of movies against skewness",
             groups::by_skew,
         )
-        .on_topology(),
+        .on_topology()
+        .taking(Bucket::NAME),
         Experiment::new(
             "bucket-fig13",
             "Fig. 13: cost against groups, on the large pool",
             groups::by_count,
         )
-        .on_topology(),
+        .on_topology()
+        .taking(Bucket::NAME),
         Experiment::new(
             "bucket-fig14",
             "Fig. 14: cost against time, on the large pool",
@@ -76,6 +88,7 @@ pub(super) const PAPER: Paper = Paper {
         .on_topology(),
     ],
     statements: statements::ALL,
+    stand_ins: &["the link prices", "the order of rounding"],
     choices: &[
         (
             "LP-SR",

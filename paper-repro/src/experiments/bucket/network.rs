@@ -111,7 +111,7 @@ pub(super) struct Deployment {
 }
 
 impl Deployment {
-    fn checked(instance: Bucket, plans: &Plans) -> Result<Self, Failure> {
+    pub(super) fn checked(instance: Bucket, plans: &Plans) -> Result<Self, Failure> {
         let cost = shortened(instance.evaluate(plans, &Rational::ZERO)?.to_f64());
         Ok(Self { allocations: instance.allocations(plans)?, instance, cost })
     }

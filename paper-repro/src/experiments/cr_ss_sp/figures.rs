@@ -7,6 +7,7 @@ use cdnopt_models::{Problem, Rational};
 use cdnopt_report::{Axis, Series};
 
 use super::setting::*;
+use crate::experiments::guests::Task;
 use crate::experiments::{Failure, Figure, Run, Sample, Samples, Size};
 use crate::simulator::Policy;
 
@@ -52,8 +53,9 @@ const SERVERS: Sweep = Sweep {
 
 const ISP: Setting = Setting { is_isp: true, ..TABLE_2 };
 
-fn schemes() -> impl Iterator<Item = &'static str> {
-    Policy::PAPER.iter().map(Policy::name).chain([LOCAL_SEARCH.name])
+fn schemes<'a>(run: &'a Run<'_>) -> impl Iterator<Item = &'a str> {
+    let policies = Policy::PAPER.iter().map(|policy| -> &str { policy.name() });
+    policies.chain([LOCAL_SEARCH.name]).chain(run.guests())
 }
 
 impl Sweep {
@@ -74,18 +76,26 @@ impl Sweep {
             let setting = subject(x);
             let study = format!("cr-ss-sp: {study} of {setting:?}");
             let samples = run.measure(&study, &[0.0], seeds, |_, seed| take(setting, run, seed))?;
-            Ok((x, samples.iter().map(|(_, sample)| sample.clone()).collect()))
+            Ok((x, samples.seeds()))
         };
         self.values(run).into_iter().map(at).collect::<Result<_, Failure>>().map(Samples)
     }
 
     fn simulations(&self, run: &Run<'_>, base: Setting) -> Result<Samples, Failure> {
-        self.samples(
-            run,
-            ("simulation", Scale::of(run).seeds),
-            |x| (self.vary)(base, x),
-            Setting::simulate,
-        )
+        let (study, at) = (("simulation", Scale::of(run).seeds), |x| (self.vary)(base, x));
+        let mut all = Vec::new();
+        for (x, samples) in self.samples(run, study, at, Setting::simulate)?.0 {
+            let task = Task {
+                study: &format!("cr-ss-sp: simulation of {:?}", at(x)),
+                instance: &|_, _| at(x).instance(run, NETWORK_SEED),
+                measure: &|name, instance, plan, seed| {
+                    let policy = Policy::Fixed(plan.solution().clone());
+                    at(x).simulate_one(run, instance, (name, &policy), seed)
+                },
+            };
+            all.extend(run.invite(Samples(vec![(x, samples)]), task)?.0);
+        }
+        Ok(Samples(all))
     }
 
     fn figure(
@@ -97,7 +107,7 @@ impl Sweep {
     ) -> Result<Figure, Failure> {
         let samples = self.simulations(run, base)?;
         let series = |name| samples.derive(name, |sample| sample.get(&format!("{name}: {metric}")));
-        let figure = Figure::new(Axis::linear(self.label), y).with(schemes().map(series));
+        let figure = Figure::new(Axis::linear(self.label), y).with(schemes(run).map(series));
         Ok(figure.with_note(base.note(run)).with_note(FIXED_PLAN))
     }
 
@@ -111,20 +121,21 @@ impl Sweep {
             .series(BOUND);
         // Waiting takes a thousand times as long as a path, where there is any.
         let samples = self.simulations(run, base)?;
-        let waits = schemes().any(|name| {
+        let waits = schemes(run).any(|name| {
             samples
                 .series(&format!("{name}: {WAITING}"))
+                .series
                 .highest()
                 .is_some_and(|point| point.y > 0.0)
         });
         let y = if waits { Axis::log(DELAY_LABEL) } else { Axis::linear(DELAY_LABEL) };
-        Ok(self.figure(run, base, USER_DELAY, y)?.with([bound]))
+        Ok(self.figure(run, base, USER_DELAY, y)?.with([bound]).styling(BOUND, Series::as_optimum))
     }
 }
 
 const DELAY_LABEL: &str = "Mean user delay (s)";
-const FIXED_PLAN: &str = "local-search is a central plan that stays fixed. It is left out where \
-    it finds no plan that keeps the mean load of every link below its bandwidth.";
+const FIXED_PLAN: &str = "local-search, like a heuristic of yours, is a central plan that stays fixed. \
+    It is left out where it finds no plan that keeps the mean load of every link below its bandwidth.";
 
 pub(super) fn by_rate(run: &Run<'_>) -> Result<Figure, Failure> {
     let samples = RATE.simulations(run, TABLE_2)?;
@@ -132,7 +143,7 @@ pub(super) fn by_rate(run: &Run<'_>) -> Result<Figure, Failure> {
         RATE.user_delay(run, TABLE_2)?,
         |figure, name| {
             let downloads = samples.series(&format!("{name}: {DOWNLOADS}")).at(TABLE_2.rate);
-            figure.with_fact(&downloads_of(name), downloads.unwrap_or(f64::NAN))
+            figure.with_fact(&downloads_of(name), downloads.unwrap_or(f64::NAN.into()))
         },
     ))
 }
@@ -159,7 +170,7 @@ pub(super) fn distribution(run: &Run<'_>) -> Result<Figure, Failure> {
     let samples = Samples(samples);
     let curve = |name| samples.curve(name, DELAYS, |it, delay| it.get(&format!("{name}: {delay}")));
     let y = Axis::from_zero("Share of served requests within that delay");
-    let figure = Figure::new(Axis::log("User delay (s)"), y).with(schemes().map(curve));
+    let figure = Figure::new(Axis::log("User delay (s)"), y).with(schemes(run).map(curve));
     Ok(figure.with_note(TABLE_2.note(run)).with_note(FIXED_PLAN))
 }
 
@@ -192,7 +203,7 @@ pub(super) fn optimum(run: &Run<'_>) -> Result<Figure, Failure> {
     let seeds = Scale::of(run).seeds;
     let at_skew = |zipf| Setting { zipf, ..TABLE_2 };
     let samples = SKEW.samples(run, ("ratios", seeds), at_skew, |setting, run, seed| {
-        let instance = GENERATOR.generate(&setting.generator(run), run.topology(), seed)?;
+        let instance = setting.instance(run, seed)?;
         let (bound, mut sample) = (certified_bound(run, &instance)?, Sample::new());
         for heuristic in ALL {
             if let Ok(answer) = heuristic.run(&instance, &Context::new(seed)) {
@@ -202,9 +213,20 @@ pub(super) fn optimum(run: &Run<'_>) -> Result<Figure, Failure> {
         }
         Ok(sample)
     })?;
+    let task = Task {
+        study: "cr-ss-sp: ratios",
+        instance: &|zipf, seed| at_skew(zipf).instance(run, seed),
+        measure: &|name, instance, plan, _| {
+            let ratio = plan.objective().to_f64() / certified_bound(run, instance)?;
+            Ok(Sample::from_iter([(name, ratio)]))
+        },
+    };
+    let samples = run.invite(samples, task)?;
+    let names = ALL.iter().map(|heuristic| heuristic.name).chain(run.guests());
     let y = Axis::linear("Mean delay in the model ÷ certified bound");
     let figure = Figure::new(Axis::linear(SKEW.label), y).with_note(TABLE_2.note(run));
-    let figure = figure.with(ALL.iter().map(|heuristic| samples.series(heuristic.name)));
+    let figure = figure.with(names.map(|name| samples.series(name)));
+    let figure = figure.with_optimum_at("optimum, to 0.1%", 1.0);
     Ok(figure.with_note(
         "Nothing is simulated here, and each seed places the servers anew. The bound is within \
          0.1% of the optimum.",

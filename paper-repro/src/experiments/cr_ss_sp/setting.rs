@@ -27,7 +27,7 @@ pub(super) const DELAYS: [f64; 16] = [
 ];
 
 /// Like the paper, all simulations share one network and one placement of the servers.
-const NETWORK_SEED: u64 = 0;
+pub(super) const NETWORK_SEED: u64 = 0;
 
 /// The parameters that the figures vary.
 #[derive(Clone, Copy, Debug)]
@@ -103,22 +103,36 @@ impl Setting {
         )
     }
 
-    /// The five policies, and the plan of `local-search` wherever it finds one, simulated.
-    pub(super) fn simulate(self, run: &Run<'_>, seed: u64) -> Result<Sample, Failure> {
-        let instance = GENERATOR.generate(&self.generator(run), run.topology(), NETWORK_SEED)?;
+    pub(super) fn instance(self, run: &Run<'_>, seed: u64) -> Result<CrSsSp, Failure> {
+        Ok(GENERATOR.generate(&self.generator(run), run.topology(), seed)?)
+    }
+
+    /// What a policy measures in one simulation, under a name.
+    pub(super) fn simulate_one(
+        self,
+        run: &Run<'_>,
+        instance: &CrSsSp,
+        (name, policy): (&str, &Policy),
+        seed: u64,
+    ) -> Result<Sample, Failure> {
         let Scale { warm_up, minutes, .. } = Scale::of(run);
         let settings =
             Settings::new().with("runs", 1).with("warm-up", warm_up).with("minutes", minutes);
         let config = Config::of(
             &settings.with("bitrate", self.bitrate).with("neighbours", self.neighbours),
         )?;
-        let mut sample = Sample::new();
+        Ok(measures(name, &simulate(instance, policy, &config, seed)?))
+    }
+
+    /// The five policies, and the plan of `local-search` wherever it finds one, simulated.
+    pub(super) fn simulate(self, run: &Run<'_>, seed: u64) -> Result<Sample, Failure> {
+        let (instance, mut sample) = (self.instance(run, NETWORK_SEED)?, Sample::new());
         for policy in &Policy::PAPER {
-            record(&mut sample, policy.name(), &simulate(&instance, policy, &config, seed)?);
+            sample.absorb(self.simulate_one(run, &instance, (policy.name(), policy), seed)?);
         }
         if let Ok(answer) = LOCAL_SEARCH.run(&instance, &Context::new(seed)) {
-            let summary = simulate(&instance, &Policy::Fixed(answer.solution), &config, seed)?;
-            record(&mut sample, LOCAL_SEARCH.name, &summary);
+            let plan = (LOCAL_SEARCH.name, &Policy::Fixed(answer.solution));
+            sample.absorb(self.simulate_one(run, &instance, plan, seed)?);
         }
         Ok(sample)
     }
@@ -142,7 +156,8 @@ pub(super) fn certified_bound(run: &Run<'_>, instance: &CrSsSp) -> Result<f64, F
     Ok(value.ok_or("no bound was certified")?.to_f64())
 }
 
-fn record(sample: &mut Sample, policy: &str, summary: &Summary) {
+fn measures(policy: &str, summary: &Summary) -> Sample {
+    let mut sample = Sample::new();
     for (metric, estimate) in [
         (USER_DELAY, summary.user_delay),
         (MISS_DELAY, summary.miss_delay),
@@ -155,4 +170,5 @@ fn record(sample: &mut Sample, policy: &str, summary: &Summary) {
     for delay in DELAYS {
         sample.set(format!("{policy}: {delay}"), summary.user_delay_distribution.within(delay));
     }
+    sample
 }

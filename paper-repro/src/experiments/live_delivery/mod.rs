@@ -4,18 +4,36 @@ mod evaluation;
 mod examples;
 mod statements;
 
+use cdnopt_models::Problem;
+use cdnopt_models::bundle::Bundle;
+
 use super::{Experiment, Paper};
 
 pub(super) const PAPER: Paper = Paper {
     key: "live",
     title: "Fast Near-Optimal Algorithm for Delivering Multiple Live Video Channels in CDNs",
     experiments: &[
-        Experiment::new("live-fig1", "Fig. 1: the network of a 3-SAT formula", examples::reduction),
-        Experiment::new("live-fig2", "Fig. 2: a tree of two reflectors", examples::tree),
-        Experiment::new("live-fig3a", "Fig. 3 (a): channels in small networks", evaluation::small),
-        Experiment::new("live-fig3b", "Fig. 3 (b): the loss in large networks", evaluation::large),
+        Experiment::new(
+            "live-fig1",
+            "The example of Fig. 1: clauses satisfied and edge servers served",
+            examples::reduction,
+        )
+        .small(),
+        Experiment::new(
+            "live-fig2",
+            "The example of Fig. 2: the children of each reflector",
+            examples::tree,
+        )
+        .small(),
+        Experiment::new("live-fig3a", "Fig. 3 (a): channels in small networks", evaluation::small)
+            .small()
+            .taking(Bundle::NAME),
+        Experiment::new("live-fig3b", "Fig. 3 (b): the ratio in large networks", evaluation::large)
+            .small()
+            .taking(Bundle::NAME),
     ],
     statements: statements::ALL,
+    stand_ins: &[],
     choices: &[
         (
             "The bundles that 1 Gbps carries",

@@ -58,10 +58,10 @@ fn with_shape(figure: Figure, samples: &Samples) -> Figure {
     let mean = |name| {
         samples.iter().filter_map(|(_, it)| it.get(name)).sum::<f64>() / count(samples, |_| true)
     };
-    let mean_level = samples.series(sweep::MEAN_LEVEL).points;
+    let mean_level = samples.series(sweep::MEAN_LEVEL).series.points;
     figure
         .with_fact(INVERTED, count(samples, |it| has(it, sweep::FALLS)))
-        .with_fact(MOST_FALLS, samples.series(sweep::FALLS).highest().map_or(0.0, |it| it.y))
+        .with_fact(MOST_FALLS, samples.series(sweep::FALLS).series.highest().map_or(0.0, |it| it.y))
         .with_fact(RETURNING, count(samples, |it| has(it, sweep::RETURNS)))
         .with_fact(CHANGES, mean(sweep::CHANGES))
         .with_fact(
@@ -85,10 +85,11 @@ pub(super) fn excess(run: &Run<'_>, scheme: Scheme) -> Result<Figure, Failure> {
     let percent = |it: &Sample, name: &str| {
         Some((1e6 * (it.get(name)? / it.get(OPTIMUM)? - 1.0)).round() / 1e4)
     };
-    let names = [ORDER, PENALTY, LOCAL_SEARCH.name];
+    let names = [ORDER, PENALTY, LOCAL_SEARCH.name].into_iter().chain(run.guests());
     let sorted = |it: &Sample| !has(it, sweep::INVERSIONS_LEFT);
     Ok(Figure::new(Axis::log(LINK_COST), Axis::from_zero("Cost above the optimum (%)"))
         .with(names.map(|name| samples.derive(name, |it| percent(it, name))))
+        .with_optimum_at(OPTIMUM, 0.0)
         .with_note("The penalty steers the placement, but is not counted in its cost.")
         .with_note(sweep::note(run))
         .with_fact(SORTED_BY_PENALTY, count(&samples, sorted) / count(&samples, |_| true))

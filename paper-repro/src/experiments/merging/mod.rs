@@ -4,6 +4,8 @@ mod figures;
 mod statements;
 mod sweep;
 
+use cdnopt_models::Problem;
+use cdnopt_models::merging::Merging;
 use cdnopt_models::merging::Scheme::{Gleaning, Mpatch, Patching};
 
 use super::{Experiment, Paper};
@@ -24,17 +26,21 @@ pub(super) const PAPER: Paper = Paper {
         Experiment::new("merging-fig8", "Fig. 8: the total cost of each scheme", figures::totals),
         Experiment::new("merging-fig9", "Fig. 9: what keeping order costs under patching", |run| {
             figures::excess(run, Patching)
-        }),
+        })
+        .taking(Merging::NAME),
         Experiment::new(
             "merging-fig10",
             "Fig. 10: what keeping order costs under gleaning",
             |run| figures::excess(run, Gleaning),
-        ),
+        )
+        .taking(Merging::NAME),
         Experiment::new("merging-fig11", "Fig. 11: what keeping order costs under MPatch", |run| {
             figures::excess(run, Mpatch)
-        }),
+        })
+        .taking(Merging::NAME),
     ],
     statements: statements::ALL,
+    stand_ins: &["the prices", "the depth of the tree", "our reading of the equations"],
     choices: &[
         ("The cost of a stream at a server, S", "0.1."),
         ("The cost of installing a server, K", "10."),

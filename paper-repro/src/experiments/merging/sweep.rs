@@ -8,6 +8,7 @@ use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::{Options, methods};
 use cdnopt_verify::Status;
 
+use crate::experiments::guests::Task;
 use crate::experiments::{Failure, Run, Sample, Samples};
 
 pub(super) const OPTIMUM: &str = "optimum";
@@ -60,7 +61,15 @@ pub(super) fn optimum(instance: &Merging) -> Result<Placement, Failure> {
 
 pub(super) fn sweep(run: &Run<'_>, scheme: Scheme) -> Result<Samples, Failure> {
     let study = format!("merging: {scheme}");
-    run.measure(&study, &link_costs(run), 1, |cost, _| sample(&instance(run, scheme, cost)?))
+    let instance = &|cost, _| instance(run, scheme, cost);
+    let samples =
+        run.measure(&study, &link_costs(run), 1, |cost, _| sample(&instance(cost, 0)?))?;
+    let task = Task {
+        study: &study,
+        instance,
+        measure: &|name, _, it, _| Ok(Sample::from_iter([(name, it.objective().to_f64())])),
+    };
+    run.invite(samples, task)
 }
 
 /// The cost of each placement without any penalty, and the shapes of some.
