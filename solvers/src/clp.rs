@@ -136,10 +136,32 @@ pub(crate) enum Simplex {
 #[derive(Clone, Debug)]
 pub(crate) struct Basis(Vec<c_uchar>);
 
+const BASIC: c_uchar = 1;
+const AT_UPPER: c_uchar = 2;
+const AT_LOWER: c_uchar = 3;
+
 impl Basis {
+    /// From whether each is basic, and else whether it is at its upper bound.
+    pub(crate) fn of(statuses: impl IntoIterator<Item = (bool, bool)>) -> Self {
+        let code = |status| match status {
+            (true, _) => BASIC,
+            (false, true) => AT_UPPER,
+            (false, false) => AT_LOWER,
+        };
+        Self(statuses.into_iter().map(code).collect())
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn is_at_upper(&self, index: usize) -> bool {
+        self.0.get(index).is_some_and(|status| status & 7 == AT_UPPER)
+    }
+
     /// Whether a column is basic; rows follow the columns.
     pub(crate) fn contains(&self, index: usize) -> bool {
-        self.0.get(index).is_some_and(|status| status & 7 == 1)
+        self.0.get(index).is_some_and(|status| status & 7 == BASIC)
     }
 }
 
@@ -401,7 +423,6 @@ impl Lp {
     /// Restores a basis. Rows that were added since become basic; after any other change of shape
     /// it is a poor start.
     pub(crate) fn set_basis(&mut self, basis: &Basis) {
-        const BASIC: c_uchar = 1;
         let mut status = basis.0.clone();
         status.resize(self.column_count() + self.row_count(), BASIC);
         // SAFETY: the array has the length that Clp copies.

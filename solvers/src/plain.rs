@@ -1,7 +1,7 @@
 //! Solving and proving a problem's linear model.
 
 use cdnopt_models::linear::{Model, Variable, clamp, sum};
-use cdnopt_models::{Formulation, Precision, Problem, Rational, Sense};
+use cdnopt_models::{Formulation, Precision, Problem, Rational, Sense, Violations, limits};
 use cdnopt_verify::{Assurance, Proven, vipr};
 
 use crate::backend::{Cbc, Finish, ModelSolver, Report, Request, Z3};
@@ -62,6 +62,31 @@ impl<P: Problem> Search<'_, P> {
         self.run_prover(&Formulation::of(self.instance(), Some(formulation))?, usize::MAX)
     }
 
+    /// Solves the default formulation by the prover. On a large model CBC first looks for a start,
+    /// but its bounds are not taken. Where an unbounded range defeats branching, Z3 goes on.
+    pub(crate) fn solve_exactly(&mut self) -> Result<(), SolveError> {
+        let formulation = Formulation::of(self.instance(), None)?;
+        let model = &formulation.model;
+        // The first variable is the constant.
+        let mut integers = model.variables().iter().skip(1).filter(|variable| variable.integer);
+        if !prover::is_small(model) && integers.clone().next().is_some() {
+            self.stage(Cbc.name());
+            let mut request = Request::new(self.deadline().share(0.25));
+            request.gap = self.gap();
+            // A failure of CBC leaves the prover without a start, and no worse.
+            let _ = Cbc.solve(model, &request, &mut |point| {
+                _ = self.offer_rounded(formulation.decode(point))
+            });
+        }
+        self.run_prover(&formulation, usize::MAX)?;
+        let is_endless = integers.any(|variable| variable.bounds().contains(&None));
+        let is_for_z3 = is_endless && prover::is_small(model) && self.options.threshold.is_none();
+        if is_for_z3 && !self.should_stop() && !prover::may_be_unbounded(model, self.deadline()) {
+            self.run_backend(&Z3, &formulation)?;
+        }
+        Ok(())
+    }
+
     /// Derives a VIPR proof of the best solution, where the model allows one.
     pub(crate) fn prove_model(&mut self) -> Result<(), SolveError> {
         match Formulation::of(self.instance(), self.options.formulation.as_deref()) {
@@ -77,6 +102,14 @@ impl<P: Problem> Search<'_, P> {
         formulation.model.violated_by(&point).is_none().then_some(point)
     }
 
+    /// Offers a solution, or its mended form if a solver's rounding errors break a rule.
+    fn offer_rounded(&mut self, solution: P::Solution) -> Result<bool, Violations> {
+        self.offer(solution.clone()).or_else(|violations| {
+            let mended = self.instance().mend(&solution, &Rational::power_of_ten(-8));
+            mended.and_then(|mended| self.offer(mended)).map_err(|_| violations)
+        })
+    }
+
     fn run_backend(
         &mut self,
         solver: &dyn ModelSolver,
@@ -90,7 +123,7 @@ impl<P: Problem> Search<'_, P> {
         request.any_point = self.options.threshold.is_some();
         let mut refusal = None;
         let report = solver.solve(&formulation.model, &request, &mut |point| {
-            refusal = self.offer(formulation.decode(point)).err();
+            refusal = self.offer_rounded(formulation.decode(point)).err();
         })?;
         if let Some(violations) = refusal.filter(|_| !formulation.is_relaxed()) {
             let name = solver.name();
@@ -138,14 +171,21 @@ impl<P: Problem> Search<'_, P> {
         let slack = self.instance().precision().slack() / Rational::from(2);
         let slack = slack.max(Rational::from_digits(self.gap() * 0.999, 6).unwrap_or_default());
         // Checking takes no longer than proving, and must fit in too.
-        let goal = Goal::new(self.deadline().share(0.6)).with_slack(slack).with_nodes(nodes);
+        let deadline = self.deadline().share(0.6);
+        let goal = Goal::new(deadline).with_slack(slack).with_nodes(nodes);
         let goal = goal.with_start(self.start_point(formulation));
         let goal = goal.with_threshold(self.options.threshold.clone());
+        let goal = match self.options.proof {
+            // The model and the rows that close the open nodes must fit in the file too.
+            Some(ProofKind::Json) => goal.with_bytes(limits::FILE_BYTES as u64 * 3 / 4),
+            _ => goal,
+        };
         let model = &formulation.model;
         let ending = prover::prove(model, goal, &mut |point| {
             let solution = formulation.decode(point);
             self.offer(solution.clone()).ok().map(|_| formulation.encode(&solution))
         })?;
+        let is_late = deadline.has_passed();
         let mut proof = match ending {
             Ending::Proof(proof) => proof,
             Ending::Unbounded { point, ray } => {
@@ -153,13 +193,21 @@ impl<P: Problem> Search<'_, P> {
                 let refused = |flaw| SolveError::Solver(format!("its ray was refused: {flaw}"));
                 return offered.transpose().map(drop).map_err(refused);
             }
-            Ending::Open => return Ok(()),
+            Ending::Open => {
+                if nodes == usize::MAX && !self.is_settled() {
+                    self.note("the search was stopped before it had a finite bound");
+                }
+                return Ok(());
+            }
         };
         if proof.was_cut_short() && nodes < usize::MAX {
             return Ok(());
         }
         if proof.was_cut_short() {
-            self.note("the proof was stopped in time to check it within the limit");
+            self.note(match is_late {
+                true => "the proof was stopped in time to check it within the limit",
+                false => "the proof was stopped at the limit of its size or its depth",
+            });
         }
         self.stage("checking the proof");
         let proven = match self.options.evidence {

@@ -101,6 +101,14 @@ pub struct Row {
     pub rhs: Rational,
 }
 
+impl Row {
+    /// A row without a name, such as a solver derives.
+    pub fn new(terms: Vec<(usize, Rational)>, relation: Relation, rhs: Rational) -> Self {
+        let terms = terms.into_iter().map(|(index, value)| (Var(index), value)).collect();
+        Self { name: String::new(), terms, relation, rhs }
+    }
+}
+
 /// Variables, rows and an objective.
 #[derive(Clone, Debug)]
 pub struct Model {

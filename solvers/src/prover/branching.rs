@@ -1,12 +1,11 @@
 //! Reliability branching: pseudo-costs, started off by trying both branches.
 
-use crate::clp::{Lp, LpStatus, Simplex};
+use super::engine::Engine;
 
 /// Trials of a variable before its pseudo-costs are believed.
 const RELIABLE: u32 = 6;
 /// Trials in a row that find nothing better before the choice is made.
 const PATIENCE: usize = 6;
-const TRIAL_ITERATIONS: usize = 30;
 
 /// The mean rise of the objective per unit that a variable is pushed down, and up.
 pub(super) struct PseudoCosts {
@@ -48,30 +47,24 @@ impl PseudoCosts {
     /// node, so no rise counts for more.
     pub(super) fn choose(
         &mut self,
-        lp: &mut Lp,
+        lp: &mut dyn Engine,
         mut fractional: Vec<(usize, f64)>,
         room: f64,
     ) -> Option<(usize, f64, usize)> {
         let guess = |&(column, value): &(usize, f64)| score(self.estimate(column, value));
         fractional.sort_by(|a, b| guess(b).total_cmp(&guess(a)));
-        let (objective, basis) = (lp.objective(), lp.basis());
+        let objective = lp.objective();
         let (mut best, mut best_score, mut idle) = (None, -1.0, 0);
         for (column, value) in fractional {
             let mut rises = self.estimate(column, value);
             if idle < PATIENCE && self.observed[column].iter().any(|(_, count)| *count < RELIABLE) {
                 let (lower, upper) = lp.column_bounds(column);
-                for (side, (from, to)) in
-                    [(lower, value.floor()), (value.ceil(), upper)].into_iter().enumerate()
-                {
-                    lp.set_column_bounds(column, from, to);
-                    rises[side] = match lp.iterate(Simplex::Dual, TRIAL_ITERATIONS) {
-                        LpStatus::Infeasible => room,
-                        _ => (lp.objective() - objective).min(room),
-                    };
+                let sides = [(lower, value.floor()), (value.ceil(), upper)];
+                for (side, bounds) in sides.into_iter().enumerate() {
+                    rises[side] =
+                        (lp.try_bounds(column, bounds, objective + room) - objective).min(room);
                     self.observe(column, value, side, rises[side]);
-                    lp.set_basis(&basis);
                 }
-                lp.set_column_bounds(column, lower, upper);
                 idle += 1;
             }
             if score(rises) > best_score {

@@ -1,8 +1,10 @@
 //! A search for a good point by rounding up one column after another. It writes no proof, and so
 //! costs far less than a plunge that goes as deep.
 
-use cdnopt_models::linear::Model;
+use cdnopt_models::Rational;
 
+use super::domain::Limit;
+use super::propagation::Propagator;
 use super::relaxation::Relaxation;
 use crate::Deadline;
 use crate::clp::{LpStatus, Simplex};
@@ -10,8 +12,8 @@ use crate::clp::{LpStatus, Simplex};
 const MOST_ROUNDS: usize = 400;
 
 /// The fractional columns of the highest priority, with their values.
-pub(super) fn fractional_columns(model: &Model, relaxation: &Relaxation<'_>) -> Vec<(usize, f64)> {
-    let (lp, variables) = (&relaxation.lp, model.variables());
+pub(super) fn fractional_columns(relaxation: &Relaxation<'_>) -> Vec<(usize, f64)> {
+    let (lp, variables) = (&relaxation.lp, relaxation.model.variables());
     let is_fractional = |&(column, value): &(usize, f64)| {
         let (lower, upper) = lp.column_bounds(column);
         let inside = lower < value && value < upper;
@@ -24,34 +26,45 @@ pub(super) fn fractional_columns(model: &Model, relaxation: &Relaxation<'_>) -> 
     columns
 }
 
-/// From a solved relaxation, the values of a whole point whose objective is below `cutoff`.
-/// `grade` rounds an objective up to what a whole point could have. The relaxation is left with its
-/// limits and its basis, but unsolved.
+/// Takes a solved relaxation to a whole solution whose objective is below `cutoff`, if it can.
+/// `grade` rounds an objective up to what a whole point could have. The limits that it imposes have
+/// no proof, and must be undone.
 pub(super) fn dive(
-    model: &Model,
     relaxation: &mut Relaxation<'_>,
+    propagator: &mut Propagator,
     (cutoff, grade): (f64, impl Fn(f64) -> f64),
     deadline: Deadline,
-) -> Option<Vec<f64>> {
-    let (basis, mut trail, mut found) = (relaxation.lp.basis(), Vec::new(), None);
+) -> bool {
     let mut objective = relaxation.lp.objective();
-    while objective < cutoff && trail.len() < MOST_ROUNDS && !deadline.has_passed() {
-        let columns = fractional_columns(model, relaxation).into_iter();
+    for _ in 0..MOST_ROUNDS {
+        if objective >= cutoff || deadline.has_passed() {
+            break;
+        }
+        let columns = fractional_columns(relaxation).into_iter();
         let rest = |&(_, value): &(usize, f64)| value - value.floor();
         let Some((column, value)) = columns.max_by(|a, b| rest(a).total_cmp(&rest(b))) else {
-            found = Some(relaxation.lp.values().to_vec());
-            break;
+            return true;
         };
-        let (lower, upper) = relaxation.lp.column_bounds(column);
-        trail.push((column, lower, upper));
-        let mut solve_within = |(from, to): (f64, f64)| {
-            relaxation.lp.set_column_bounds(column, from, to);
+        let mark = relaxation.domain.mark();
+        let mut solve_within = |(end, limit): (usize, f64)| {
+            let Relaxation { domain, lines, .. } = relaxation;
+            domain.undo(mark);
+            domain.impose(Limit::stated(
+                column,
+                end,
+                Rational::from_f64(limit).unwrap_or_default(),
+                0,
+            ));
+            if propagator.run((lines, domain), 0..0, mark).is_some() {
+                return f64::INFINITY;
+            }
+            relaxation.apply_limits();
             match relaxation.solve(Simplex::Dual, deadline) {
                 LpStatus::Optimal => relaxation.lp.objective(),
                 _ => f64::INFINITY,
             }
         };
-        let (up, down) = ((value.ceil(), upper), (lower, value.floor()));
+        let (up, down) = ((0, value.ceil()), (1, value.floor()));
         let raised = solve_within(up);
         objective = match grade(raised) > grade(objective) {
             true => Some(solve_within(down))
@@ -60,9 +73,5 @@ pub(super) fn dive(
             false => raised,
         };
     }
-    for (column, lower, upper) in trail.into_iter().rev() {
-        relaxation.lp.set_column_bounds(column, lower, upper);
-    }
-    relaxation.lp.set_basis(&basis);
-    found
+    false
 }

@@ -1,11 +1,11 @@
 //! The open nodes, and which to take next.
 //!
 //! Taking the least bound first keeps the tree small even under a poor incumbent; plunging from
-//! there finds better ones, and keeps Clp's basis warm.
+//! there finds better ones, and keeps the basis warm.
 
 use std::rc::Rc;
 
-use super::relaxation::Hint;
+use super::lines::Hint;
 use super::tree::Node;
 use crate::clp::Basis;
 
@@ -33,6 +33,10 @@ impl Frontier {
     pub(super) fn add(&mut self, sides: [Node; 2], first: usize, parent: Parent) {
         let parent = Rc::new(parent);
         self.0.extend([1 - first, first].map(|side| (sides[side], Rc::clone(&parent))));
+    }
+
+    pub(super) fn oldest(&mut self) -> Option<(Node, Rc<Parent>)> {
+        (!self.0.is_empty()).then(|| self.0.remove(0))
     }
 
     /// The next node, given the objective at which nodes are closed.

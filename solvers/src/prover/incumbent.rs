@@ -25,18 +25,23 @@ impl<'a> Incumbent<'a> {
             let hair = Rational::power_of_ten(-30) * (Rational::ONE + threshold.abs());
             incumbent.aim_at(threshold + hair);
         }
-        goal.start.iter().for_each(|start| incumbent.consider(start.clone()));
+        goal.start.iter().for_each(|start| _ = incumbent.consider(start.clone()));
         incumbent
     }
 
-    /// Keeps a point if it is feasible and the best so far.
-    pub(super) fn consider(&mut self, point: Vec<Rational>) {
+    /// Keeps a point if it is feasible and the best so far, and says whether it is feasible.
+    pub(super) fn consider(&mut self, point: Vec<Rational>) -> bool {
         let value = self.model.value_at(&point) * Rational::from(self.model.sense().sign());
-        let better = self.best.as_ref().is_none_or(|(best, _)| value < *best);
-        if better && self.model.violated_by(&point).is_none() {
+        let is_feasible = self.model.violated_by(&point).is_none();
+        if is_feasible && self.value().is_none_or(|best| value < *best) {
             self.aim_at(&value - value.abs() * &self.slack);
             self.best = Some((value, point));
         }
+        is_feasible
+    }
+
+    pub(super) fn value(&self) -> Option<&Rational> {
+        self.best.as_ref().map(|(value, _)| value)
     }
 
     fn aim_at(&mut self, mut bound: Rational) {
@@ -70,7 +75,7 @@ impl<'a> Incumbent<'a> {
 
     /// A short number in place of a long bound that goes beyond what is needed.
     pub(super) fn shorten(&self, bound: Rational) -> Rational {
-        let best = self.best.as_ref().map(|(best, _)| best);
+        let best = self.value();
         let target = self.target().filter(|_| self.unit.is_some());
         best.into_iter().chain(target).find(|short| bound >= **short).cloned().unwrap_or(bound)
     }

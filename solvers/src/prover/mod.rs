@@ -1,28 +1,38 @@
 //! A branch-and-bound that writes its reasoning as a VIPR 1.0 certificate.
 //!
-//! Clp solves each relaxation in floating point. Its duals, or its Farkas ray, are then only a
-//! hint: any multipliers of the right signs give a valid bound once their error is charged to the
-//! variables' bounds in rational arithmetic (Neumaier and Shcherbina). Where a bound must meet the
-//! optimum exactly, the duals of the final basis are computed exactly.
+//! Each relaxation is solved in floating point. Its duals, or its Farkas ray, are then only a hint:
+//! any multipliers of the right signs give a valid bound once their error is charged to the
+//! variables' limits in rational arithmetic (Neumaier and Shcherbina). Where a limit is missing, or
+//! a bound must meet the optimum exactly, the duals of the final basis are computed exactly; and
+//! where that basis is wrong, a rational simplex method goes on from it.
 //!
-//! Nodes are taken by least bound, with plunges, and split by reliability branching. Now and then
-//! a dive looks for a better point. Rows that the root does not need wait in a pool until they are
-//! violated.
+//! The root gets rounding cuts, and each node bound propagation. Nodes are taken by least bound,
+//! with plunges, and split by reliability branching. Now and then a dive looks for a better point.
+//! Rows that the root does not need wait in a pool until they are violated.
 
 mod branching;
+mod cuts;
 mod dive;
+mod domain;
+mod engine;
+mod exactly;
 mod frontier;
 mod incumbent;
 mod leaf;
+mod lines;
+mod node;
+mod propagation;
 mod relaxation;
 mod search;
+mod tableau;
 mod tree;
 mod writer;
 
-use cdnopt_models::Rational;
 use cdnopt_models::linear::Model;
 use cdnopt_models::linear::exact::Solved;
+use cdnopt_models::{Rational, limits};
 
+pub(crate) use relaxation::is_small;
 pub use writer::Vipr;
 
 use crate::clp::Simplex;
@@ -34,6 +44,7 @@ pub struct Goal {
     deadline: Deadline,
     slack: Rational,
     nodes: usize,
+    bytes: u64,
     start: Option<Vec<Rational>>,
     threshold: Option<Rational>,
 }
@@ -41,7 +52,14 @@ pub struct Goal {
 impl Goal {
     /// The exact optimum, by a deadline.
     pub fn new(deadline: Deadline) -> Self {
-        Self { deadline, slack: Rational::ZERO, nodes: usize::MAX, start: None, threshold: None }
+        Self {
+            deadline,
+            slack: Rational::ZERO,
+            nodes: usize::MAX,
+            bytes: limits::PROOF_BYTES,
+            start: None,
+            threshold: None,
+        }
     }
 
     /// Is content with a bound within this fraction of the best point.
@@ -54,6 +72,12 @@ impl Goal {
     #[must_use]
     pub fn with_nodes(self, nodes: usize) -> Self {
         Self { nodes, ..self }
+    }
+
+    /// Stops branching once the derived rows take so many bytes, in place of [`limits::PROOF_BYTES`].
+    #[must_use]
+    pub fn with_bytes(self, bytes: u64) -> Self {
+        Self { bytes, ..self }
     }
 
     /// Starts from a feasible point.

@@ -2,10 +2,14 @@
 
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
-use cdnopt_models::linear::{Model, Relation, Terms};
+use cdnopt_models::linear::{Model, Relation, Row, Terms};
 use cdnopt_models::{Rational, Sense};
 use cdnopt_verify::Proven;
 use tempfile::{SpooledTempFile, spooled_tempfile};
+
+use super::domain::Limit;
+use super::leaf::Combination;
+use super::lines::Line;
 
 /// Bytes of a certificate that stay in memory; the rest goes to a temporary file.
 const IN_MEMORY: usize = 16 << 20;
@@ -48,14 +52,23 @@ pub(super) struct Derived {
 pub(super) struct Writer<'a> {
     model: &'a Model,
     bounds: usize,
+    /// The text of the row that is being written.
+    row: Vec<u8>,
     rows: BufWriter<SpooledTempFile>,
+    bytes: u64,
     last_uses: Vec<Option<usize>>,
 }
 
 impl<'a> Writer<'a> {
     pub(super) fn new(model: &'a Model) -> Self {
         let rows = BufWriter::new(spooled_tempfile(IN_MEMORY));
-        Self { model, bounds: model.bounds().count(), rows, last_uses: Vec::new() }
+        let bounds = model.bounds().count();
+        Self { model, bounds, row: Vec::new(), rows, bytes: 0, last_uses: Vec::new() }
+    }
+
+    /// The size of the derived rows so far.
+    pub(super) fn bytes(&self) -> u64 {
+        self.bytes
     }
 
     fn constraints(&self) -> usize {
@@ -69,7 +82,11 @@ impl<'a> Writer<'a> {
             self.last_uses[derived] = Some(index);
         }
         self.last_uses.push(None);
-        writeln!(self.rows, " }}").map(|()| index)
+        self.row.extend(b" }\n");
+        self.bytes += self.row.len() as u64;
+        self.rows.write_all(&self.row)?;
+        self.row.clear();
+        Ok(index)
     }
 
     fn signed(&self, value: &Rational) -> Rational {
@@ -83,20 +100,110 @@ impl<'a> Writer<'a> {
     fn begin_bound(&mut self, bound: Option<&Rational>) -> io::Result<()> {
         let (name, letter) = (self.last_uses.len(), self.no_better());
         match bound.map(|bound| self.signed(bound)) {
-            Some(bound) => write!(self.rows, "d{name} {letter} {bound} OBJ"),
-            None => write!(self.rows, "d{name} G 1 0"),
+            Some(bound) => write!(self.row, "d{name} {letter} {bound} OBJ"),
+            None => write!(self.row, "d{name} G 1 0"),
         }
     }
 
-    pub(super) fn assume(
+    fn begin_limit(&mut self, column: usize, end: usize, value: &Rational) -> io::Result<()> {
+        write!(self.row, "b{} {} {value} 1 {column} 1", self.last_uses.len(), ['G', 'L'][end])
+    }
+
+    fn begin_row(&mut self, Row { terms, relation, rhs, .. }: &Row) -> io::Result<()> {
+        write!(self.row, "r{} {} {rhs} {}", self.last_uses.len(), relation.letter(), Sparse(terms))
+    }
+
+    fn end_with(&mut self, rule: &str, multipliers: &[(usize, Rational)]) -> io::Result<usize> {
+        write!(self.row, " {{ {rule} {}", multipliers.len())?;
+        multipliers.iter().try_for_each(|(row, by)| write!(self.row, " {row} {by}"))?;
+        self.end_row(multipliers.iter().map(|(row, _)| *row))
+    }
+
+    /// Ends a row with a rule that lists only rows, if any.
+    fn end_after(&mut self, rule: &str, rows: &[usize]) -> io::Result<usize> {
+        write!(self.row, " {{ {rule}")?;
+        rows.iter().try_for_each(|row| write!(self.row, " {row}"))?;
+        self.end_row(rows.iter().copied())
+    }
+
+    pub(super) fn assume_limit(
         &mut self,
         column: usize,
-        relation: Relation,
+        end: usize,
         value: &Rational,
     ) -> io::Result<usize> {
-        let (name, letter) = (self.last_uses.len(), relation.letter());
-        write!(self.rows, "a{name} {letter} {value} 1 {column} 1 {{ asm")?;
-        self.end_row([])
+        self.begin_limit(column, end, value)?;
+        self.end_after("asm", &[])
+    }
+
+    pub(super) fn assume(&mut self, row: &Row) -> io::Result<usize> {
+        self.begin_row(row)?;
+        self.end_after("asm", &[])
+    }
+
+    /// Derives a row by `lin` or `rnd`.
+    pub(super) fn derive(
+        &mut self,
+        row: &Row,
+        rule: &str,
+        multipliers: &[(usize, Rational)],
+    ) -> io::Result<usize> {
+        self.begin_row(row)?;
+        self.end_with(rule, multipliers)
+    }
+
+    /// Derives a row from both sides of a split: for each, a row and its assumption.
+    pub(super) fn join(&mut self, row: &Row, sides: &[usize]) -> io::Result<usize> {
+        self.begin_row(row)?;
+        self.end_after("uns", sides)
+    }
+
+    /// The row that every point satisfies which beats the value `best`, and its index.
+    pub(super) fn cut_off(&mut self, best: &Rational) -> io::Result<(Row, usize)> {
+        let (model, objective) = (self.model, self.model.objective());
+        let is_whole = objective
+            .iter()
+            .all(|(var, by)| model.variables()[var.index()].integer && by.is_integer());
+        let rhs = self.signed(&(best - Rational::from(i32::from(is_whole))));
+        let relation =
+            if model.sense() == Sense::Minimize { Relation::AtMost } else { Relation::AtLeast };
+        write!(self.row, "s{} {} {rhs} OBJ", self.last_uses.len(), relation.letter())?;
+        let terms = objective.iter().map(|(var, cost)| (var.index(), cost.clone())).collect();
+        Ok((Row::new(terms, relation, rhs), self.end_after("sol", &[])?))
+    }
+
+    /// The row that states a limit, which is written now if it has not been.
+    fn state(&mut self, limit: &Limit, lines: &[Line<'_>]) -> io::Result<usize> {
+        if let Some(row) = limit.row.get() {
+            return Ok(row);
+        }
+        let reason = limit.reason.as_ref().expect("a limit is stated or has a reason");
+        let Line { exact, index, .. } = &lines[reason.line];
+        let own = exact.terms.iter().find(|(var, _)| var.index() == limit.column);
+        let inverse = Rational::ONE / &own.expect("a reason has the limit's variable").1;
+        let mut multipliers = Vec::new();
+        for ((_, value), other) in exact.terms.iter().zip(&reason.limits) {
+            if let Some(other) = other.as_ref().filter(|other| other.column != limit.column) {
+                multipliers.push((self.state(other, lines)?, -(value * &inverse)));
+            }
+        }
+        multipliers.push((*index, inverse));
+        self.begin_limit(limit.column, limit.end, &limit.value)?;
+        let rule = if self.model.variables()[limit.column].integer { "rnd" } else { "lin" };
+        self.end_with(rule, &multipliers).inspect(|&row| limit.row.set(Some(row)))
+    }
+
+    /// The multipliers of a combination, once all its limits are rows.
+    pub(super) fn premises(
+        &mut self,
+        combination: Combination,
+        lines: &[Line<'_>],
+    ) -> io::Result<Vec<(usize, Rational)>> {
+        let mut multipliers = combination.rows;
+        for (limit, multiplier) in combination.limits {
+            multipliers.push((self.state(&limit, lines)?, multiplier));
+        }
+        Ok(multipliers)
     }
 
     /// A bound, or the absurdity, from multipliers in the direction of minimisation.
@@ -106,15 +213,15 @@ impl<'a> Writer<'a> {
         multipliers: &[(usize, Rational)],
     ) -> io::Result<Derived> {
         self.begin_bound(bound.as_ref())?;
-        write!(self.rows, " {{ lin {}", multipliers.len())?;
-        let negate = bound.is_some() && self.model.sense() == Sense::Maximize;
-        for (row, multiplier) in multipliers {
-            match negate {
-                true => write!(self.rows, " {row} {}", -multiplier)?,
-                false => write!(self.rows, " {row} {multiplier}")?,
-            }
-        }
-        Ok(Derived { row: self.end_row(multipliers.iter().map(|(row, _)| *row))?, bound })
+        let row = if bound.is_some() && self.model.sense() == Sense::Maximize {
+            self.end_with(
+                "lin",
+                &multipliers.iter().map(|(row, by)| (*row, -by)).collect::<Vec<_>>(),
+            )?
+        } else {
+            self.end_with("lin", multipliers)?
+        };
+        Ok(Derived { row, bound })
     }
 
     /// The weaker of two bounds, free of the assumption that each was derived under.
@@ -122,8 +229,10 @@ impl<'a> Writer<'a> {
         let [(a, a_assumption), (b, b_assumption)] = sides;
         let bound = a.bound.into_iter().chain(b.bound).min();
         self.begin_bound(bound.as_ref())?;
-        write!(self.rows, " {{ uns {} {a_assumption} {} {b_assumption}", a.row, b.row)?;
-        Ok(Derived { row: self.end_row([a.row, a_assumption, b.row, b_assumption])?, bound })
+        Ok(Derived {
+            row: self.end_after("uns", &[a.row, a_assumption, b.row, b_assumption])?,
+            bound,
+        })
     }
 
     /// Raises a bound to the next whole multiple of the objective's unit.
@@ -134,7 +243,7 @@ impl<'a> Writer<'a> {
             self.model.objective().iter().map(|(var, cost)| (*var, cost * &scale)).collect();
         let (letter, rhs) = (self.no_better(), self.signed(&units));
         write!(
-            self.rows,
+            self.row,
             "whole {letter} {rhs} {} {{ rnd 1 {} {scale}",
             Sparse(&whole),
             derived.row

@@ -3,6 +3,7 @@
 mod answers;
 mod optima;
 mod random;
+mod search;
 
 use cdnopt_models::milp::{Milp, Values};
 use cdnopt_models::{Document, Rational};
