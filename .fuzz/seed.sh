@@ -6,7 +6,8 @@ root=$(dirname "$0")/..
 seeds=$root/.fuzz/corpus
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
-mkdir -p "$seeds/readers" "$seeds/documents" "$seeds/vipr"
+mkdir -p "$seeds/readers" "$seeds/documents" "$seeds/vipr" "$seeds/models"
+cp "$root"/corpus/tests/samples/plan.* "$seeds/models"
 cp "$root"/corpus/tests/samples/* "$seeds/readers"
 cp "$root"/verify/tests/proofs/*/*.vipr "$seeds/vipr"
 

@@ -1,8 +1,8 @@
 //! The file readers, generators and named instances of cdnopt.
 //!
 //! Every file enters through [`intake::Input`], which unpacks and decodes it. [`Format::detect`]
-//! recognises it by content, and [`topology`], [`cnf`], [`facility`], [`positions`] or
-//! [`popularity`] reads it.
+//! recognises it by content, and [`topology`], [`cnf`], [`facility`], [`milp`],
+//! [`positions`] or [`popularity`] reads it.
 
 mod format;
 mod scan;
@@ -12,6 +12,7 @@ pub mod cnf;
 pub mod facility;
 pub mod generators;
 pub mod intake;
+pub mod milp;
 pub mod named;
 pub mod popularity;
 pub mod positions;

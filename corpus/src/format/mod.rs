@@ -13,6 +13,7 @@ use crate::intake::Input;
 
 const TOPOLOGY: &str = "a topology";
 const FACILITIES: &str = "a facility location instance";
+const MODEL: &str = "a linear model";
 
 macro_rules! formats {
     ($($(#[$doc:meta])* $variant:ident = $name:literal holds $content:expr;)*) => {
@@ -91,6 +92,10 @@ formats! {
     Positions = "positions" holds "a list of positions for `generate --sites` or `--users`";
     /// A log of requests, or a table of their counts.
     Requests = "requests" holds "requests for `generate --popularity`";
+    /// A mixed-integer linear program in fixed or free MPS.
+    Mps = "mps" holds MODEL;
+    /// A mixed-integer linear program in the LP format.
+    Lp = "lp" holds MODEL;
 }
 
 impl Format {

@@ -14,7 +14,7 @@ use crate::topology::read::{
     cch, edge_list, gml, gt_itm, inet, matrix_market, ndnsim, networkx, node_link, pmed, repetita,
     rocketfuel, sndlib, xml,
 };
-use crate::{popularity, positions, scan};
+use crate::{milp, popularity, positions, scan};
 
 /// So many bytes of a file are looked at for the marks of a format. A huge line is then refused
 /// without being split.
@@ -25,6 +25,8 @@ type Mark = fn(&str) -> bool;
 /// The formats that the start of a file tells. The first match counts, so keywords come before
 /// shapes.
 const MARKS: &[(Format, Mark)] = &[
+    (Format::Mps, milp::resembles_mps),
+    (Format::Lp, milp::resembles_lp),
     (Format::Cnf, |head| is_dimacs(head, &["cnf", "wcnf"])),
     (Format::Dimacs, |head| is_dimacs(head, &["edge", "edges", "col", "sp"])),
     (Format::GraphMl, |head| xml::has_root(head, "graphml")),

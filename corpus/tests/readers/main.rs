@@ -6,6 +6,7 @@ mod distances;
 mod facility;
 mod generated;
 mod intake;
+mod milp;
 mod mutation;
 mod networks;
 mod popularity;

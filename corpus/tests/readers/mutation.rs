@@ -8,7 +8,7 @@ use cdnopt_corpus::intake::Input;
 use cdnopt_corpus::popularity::Popularity;
 use cdnopt_corpus::positions::Positions;
 use cdnopt_corpus::topology::Topology;
-use cdnopt_corpus::{Format, facility};
+use cdnopt_corpus::{Format, facility, milp};
 use cdnopt_models::InputError;
 use cdnopt_models::random::{Random, seeded};
 use rand::Rng;
@@ -17,6 +17,9 @@ use rand::seq::IndexedRandom;
 const SEEDS: &[&str] = &[
     include_str!("../samples/line.graphml"),
     include_str!("../samples/line.gml"),
+    include_str!("../samples/plan.mps"),
+    include_str!("../samples/plan.lp"),
+    include_str!("../samples/plan.sol"),
     include_str!("../samples/line.brite"),
     include_str!("../samples/node-link.json"),
     include_str!("../samples/latencies.intra"),
@@ -106,6 +109,12 @@ fn accepted<T>(result: Result<T, InputError>, check: impl FnOnce(T)) -> bool {
 }
 
 fn accepts(input: &Input, format: Format) -> bool {
+    match format {
+        Format::Mps => return accepted(milp::read_mps(input), drop),
+        Format::Lp => return accepted(milp::read_lp(input), drop),
+        Format::Json => return accepted(milp::read_solution(input), drop),
+        _ => {}
+    }
     let as_topology = accepted(Topology::read(input, Some(format)), |topology| {
         assert!(topology.ends().all(|(from, to)| from != to));
         assert!(topology.delays(1.0).iter().all(|delay| delay.is_finite() && *delay >= 0.0));

@@ -23,7 +23,6 @@ fn text_without_the_marks_of_a_format_is_unknown() {
         "movieId,title,genres\n1,Up (2009),Comedy\n2,Heat (1995),Crime\n",
         "series,a,b\ngreedy,1,2.5\ngreedy,2,3.5\nrandom,1,4.5\nrandom,2,5.5\n",
         "6,2,-4,1289241911\n6,5,2,1289241941\n",
-        "NAME PLAN\nROWS\n N COST\n E R1\n E R2\n G R3\n",
     ] {
         let first = text.lines().next().unwrap();
         let expected = format!("line 1: unknown format: the file starts with {first:?}");

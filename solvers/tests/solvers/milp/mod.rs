@@ -1,6 +1,7 @@
 //! `milp` against enumeration, Z3 and published optima.
 
 mod answers;
+mod files;
 mod optima;
 mod random;
 mod search;

@@ -1,0 +1,154 @@
+//! A model that is being read: what MPS and LP files share.
+
+use std::collections::HashMap;
+
+use cdnopt_models::milp::{Milp, MilpData, Row, Variable};
+use cdnopt_models::validate::{self, quote};
+use cdnopt_models::{InputError, Problem, Rational, Sense, limits};
+
+/// From this power of ten up, a bound stands for infinity.
+const INFINITE: i32 = 20;
+
+/// What is wrong, for the reader to place on its line.
+pub(super) type Flaw = String;
+
+/// A bound or a right side.
+#[derive(Clone, PartialEq)]
+pub(super) enum Extent {
+    Finite(Rational),
+    Infinite { negative: bool },
+}
+
+impl Extent {
+    pub(super) fn parse(word: &str) -> Result<Self, Flaw> {
+        let negative = word.starts_with('-');
+        if is_infinity(word.strip_prefix(['-', '+']).unwrap_or(word)) {
+            return Ok(Self::Infinite { negative });
+        }
+        match exact(word)? {
+            value if value.abs() >= Rational::power_of_ten(INFINITE) => {
+                Ok(Self::Infinite { negative })
+            }
+            value => moderate(value).map(Self::Finite),
+        }
+    }
+
+    /// As a lower (0) or an upper (1) end.
+    pub(super) fn as_end(&self, end: usize) -> Result<Option<Rational>, Flaw> {
+        match self {
+            Self::Finite(value) => Ok(Some(value.clone())),
+            Self::Infinite { negative } if *negative == (end == 0) => Ok(None),
+            Self::Infinite { .. } => Err(format!(
+                "nothing lies {}, for which a size from 1e{INFINITE} up stands too",
+                ["above infinity", "below minus infinity"][end]
+            )),
+        }
+    }
+}
+
+pub(super) fn is_infinity(word: &str) -> bool {
+    word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")
+}
+
+/// Fortran writes an exponent with a D.
+fn exact(word: &str) -> Result<Rational, Flaw> {
+    let in_fortran = |error| word.replace(['d', 'D'], "e").parse().map_err(|_| error);
+    word.parse().or_else(in_fortran).map_err(|error: InputError| error.cause().to_owned())
+}
+
+fn moderate(value: Rational) -> Result<Rational, Flaw> {
+    let checked = validate::non_negative(&value.abs(), String::new);
+    checked.map(|()| value).map_err(|error| error.cause().to_owned())
+}
+
+pub(super) fn coefficient(word: &str) -> Result<Rational, Flaw> {
+    exact(word).and_then(moderate)
+}
+
+pub(super) fn unsupported(what: &str) -> Flaw {
+    format!("{what} are not supported; state the model with linear rows and integer variables")
+}
+
+pub(super) struct Draft<'a> {
+    pub(super) data: MilpData,
+    columns: HashMap<&'a str, usize>,
+    /// For each variable, whether the file has stated its lower and its upper bound.
+    pub(super) stated: Vec<[bool; 2]>,
+    entries: u64,
+    /// Each kind of doubt, with the first name that it concerns and their count.
+    doubts: Vec<(&'static str, String, usize)>,
+}
+
+impl<'a> Draft<'a> {
+    pub(super) fn new() -> Self {
+        let (data, columns) = (MilpData::new(Sense::Minimize), HashMap::new());
+        Self { data, columns, stated: Vec::new(), entries: 0, doubts: Vec::new() }
+    }
+
+    pub(super) fn knows(&self, name: &str) -> bool {
+        self.columns.contains_key(name)
+    }
+
+    /// The position of a variable. A new one is continuous, and not negative.
+    pub(super) fn column(&mut self, name: &'a str) -> Result<usize, Flaw> {
+        let variables = &mut self.data.variables;
+        let column = *self.columns.entry(name).or_insert(variables.len());
+        if column == variables.len() {
+            within(column as u64, limits::MODEL_LINES, "variables")?;
+            variables.push(Variable::continuous(name).at_least(0));
+            self.stated.push([false; 2]);
+        }
+        Ok(column)
+    }
+
+    pub(super) fn add_row(&mut self, row: Row) -> Result<usize, Flaw> {
+        within(self.data.rows.len() as u64, limits::MODEL_LINES, "rows")?;
+        self.data.rows.push(row);
+        Ok(self.data.rows.len() - 1)
+    }
+
+    pub(super) fn count_entry(&mut self) -> Result<(), Flaw> {
+        self.entries += 1;
+        within(self.entries - 1, limits::MODEL_ENTRIES, "coefficients")
+    }
+
+    pub(super) fn bound_mut(&mut self, column: usize, end: usize) -> &mut Option<Rational> {
+        self.stated[column][end] = true;
+        let variable = &mut self.data.variables[column];
+        if end == 0 { &mut variable.lower } else { &mut variable.upper }
+    }
+
+    pub(super) fn doubt(&mut self, kind: &'static str, name: &str) {
+        match self.doubts.iter_mut().find(|(known, ..)| *known == kind) {
+            Some((.., count)) => *count += 1,
+            None => self.doubts.push((kind, quote(name), 1)),
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Result<(Milp, Vec<String>), InputError> {
+        for column in 0..self.stated.len() {
+            let variable = &self.data.variables[column];
+            if !self.stated[column][0] && variable.upper.as_ref().is_some_and(Rational::is_negative)
+            {
+                self.doubt(
+                    "an upper bound below 0 leaves the lower one at 0, as in HiGHS, so the model is \
+                     infeasible; state a lower bound",
+                    &variable.name.clone(),
+                );
+            }
+        }
+        let warnings = self.doubts.iter().map(|(kind, first, count)| match count {
+            1 => format!("{first}: {kind}"),
+            _ => format!("{first} and {} more: {kind}", count - 1),
+        });
+        Ok((Milp::new(self.data)?, warnings.collect()))
+    }
+}
+
+fn within(so_far: u64, limit: u64, things: &str) -> Result<(), Flaw> {
+    if so_far < limit {
+        Ok(())
+    } else {
+        Err(format!("the model is past the limit of {limit} {things}"))
+    }
+}
