@@ -4,6 +4,7 @@ use std::path::Path;
 
 use cdnopt_corpus::intake::Input;
 use cdnopt_corpus::topology::Topology;
+use cdnopt_corpus::{Format, milp};
 use cdnopt_heuristics::{Context, Failure};
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Document, Problem, Rational, Violations};
@@ -13,10 +14,17 @@ use cdnopt_verify::{ProofError, Proven, Ratio, Status, Verified, certificate};
 
 use crate::{Builtin, Error};
 
-/// Reads and validates an instance file, in any encoding that the command line takes.
+/// Reads and validates an instance file, in any encoding that the command line takes. A
+/// `milp` instance may also be an MPS or LP file.
 pub fn read<P: Problem>(path: impl AsRef<Path>) -> Result<P, Error> {
     let input = Input::read(path.as_ref())?;
-    Ok(Document::from_json(input.text()).map_err(|error| error.in_file(input.name()))?.instance)
+    let converted = match Format::detect(&input) {
+        Ok(Format::Mps) => Some(Document::new(milp::read_mps(&input)?.0).to_json()),
+        Ok(Format::Lp) => Some(Document::new(milp::read_lp(&input)?.0).to_json()),
+        _ => None,
+    };
+    let text = converted.as_deref().unwrap_or(input.text());
+    Ok(Document::from_json(text).map_err(|error| error.in_file(input.name()))?.instance)
 }
 
 /// Makes a random instance, on the largest component of a topology file if one is given. The

@@ -1,8 +1,11 @@
+use std::borrow::Cow;
 use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
-use cdnopt_corpus::intake;
-use cdnopt_models::{Document, Extras, InputError, Rational, Violations, read_answer};
+use cdnopt_corpus::intake::{self, Input};
+use cdnopt_corpus::milp;
+use cdnopt_models::milp::Milp;
+use cdnopt_models::{Document, Extras, InputError, Problem, Rational, Violations, read_answer};
 use cdnopt_study::files;
 use cdnopt_study::verified::{self, Opinion};
 use cdnopt_verify::{
@@ -22,7 +25,7 @@ use crate::{Error, proof};
 pub(super) struct Args {
     #[command(flatten)]
     instance: InstanceArg,
-    /// A solution, bare or inside a result
+    /// A solution, bare or inside a result; for a model also a solver's .sol file
     solution: PathBuf,
     /// A certificate to check against the instance: VIPR or cdnopt's own JSON
     #[arg(long, value_name = "FILE")]
@@ -53,8 +56,8 @@ impl OnInstance for Check<'_> {
 
     fn run<P: Builtin>(self, Document { instance, .. }: Document<P>) -> Result<Ending, Error> {
         let input = load::input(&self.args.solution)?;
-        let (solution, extras) =
-            read_answer::<P>(input.text()).map_err(|error| error.in_file(input.name()))?;
+        let (solution, extras) = read_answer::<P>(&as_json::<P>(&input)?)
+            .map_err(|error| error.in_file(input.name()))?;
         if solution.is_none() && self.args.proof.is_none() {
             return Err(InputError::at("solution", "the result has none to check")
                 .in_file(input.name())
@@ -163,6 +166,14 @@ pub(super) fn of_answer<P: Builtin>(
         fields = fields.with("status", Status::Unbounded);
     }
     (checked, fields)
+}
+
+/// The text of a solution, converted if it is a solver's own file for a model.
+fn as_json<P: Problem>(input: &Input) -> Result<Cow<'_, str>, InputError> {
+    if P::NAME != Milp::NAME || input.text().trim_start().starts_with(['{', '[']) {
+        return Ok(input.text().into());
+    }
+    Ok(serde_json::json!({ "solution": milp::read_solution(input)? }).to_string().into())
 }
 
 fn draw<P: Builtin>(

@@ -109,7 +109,7 @@ impl OnInstance for Describe {
         self,
         Document { header, instance, .. }: Document<P>,
     ) -> Result<Fields, Error> {
-        let fields = self.0.with("problem", P::NAME).with("sense", P::SENSE);
+        let fields = self.0.with("problem", P::NAME).with("sense", instance.sense());
         let fields = fields
             .with("name", header.name)
             .with("note", header.note)

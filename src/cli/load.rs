@@ -6,7 +6,7 @@ use cdnopt_corpus::facility::Fill;
 use cdnopt_corpus::generators::{Basis, BasisFiles};
 use cdnopt_corpus::intake::Input;
 use cdnopt_corpus::topology::Topology;
-use cdnopt_corpus::{Format, facility, named};
+use cdnopt_corpus::{Format, facility, milp, named};
 use cdnopt_models::{Document, InputError, problem_name};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -160,6 +160,16 @@ impl InstanceFile {
     ) -> Result<Self, InputError> {
         let name = input.name().to_owned();
         let text = match format.map_or_else(|| Format::detect(input), Ok)? {
+            Format::Mps | Format::Lp if k.is_some() || fill.is_some() => {
+                let flag = if k.is_some() { "--k" } else { "--fill" };
+                return Err(InputError::at(flag, "is for tables of distances").in_file(name));
+            }
+            format @ (Format::Mps | Format::Lp) => {
+                let read = if format == Format::Lp { milp::read_lp } else { milp::read_mps };
+                let (instance, warnings) = read(input)?;
+                output::warn(&warnings);
+                Document::new(instance).to_json()
+            }
             Format::Json if k.is_some() => {
                 return Err(InputError::at(
                     "--k",

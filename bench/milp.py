@@ -1,0 +1,89 @@
+"""Certified solves of MPS files, beside HiGHS and SCIP, which certify nothing.
+
+Usage: python -m bench.milp FILE...
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from .measure import CDNOPT, duration, heading, row, size
+
+
+def highs(path: Path, limit: float) -> tuple[str, float]:
+    """Its status, and the CPU seconds of its solve."""
+    import highspy
+
+    solver = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1)
+    solver.setOptionValue("time_limit", limit)
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.readModel(str(path))
+    started = time.process_time()
+    solver.run()
+    seconds = time.process_time() - started
+    return solver.modelStatusToString(solver.getModelStatus()).lower(), seconds
+
+
+def scip(path: Path, limit: float) -> tuple[str, float]:
+    """Its status, and the CPU seconds of its solve."""
+    import pyscipopt  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.setParam("limits/time", limit)
+    started = time.process_time()
+    model.optimize()
+    return model.getStatus(), time.process_time() - started
+
+
+def cdnopt(program: Path, path: Path, limit: float, proof: Path) -> tuple[Any, float, float]:
+    """The result, and the CPU and wall seconds of reading, solving, proving and checking."""
+    command = [program, "solve", path, "--json", "--proof", proof, "--time-limit", str(limit)]
+    before, started = os.times(), time.perf_counter()
+    result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    after, wall = os.times(), time.perf_counter() - started
+    cpu = (
+        after.children_user + after.children_system - before.children_user - before.children_system
+    )
+    return result, cpu, wall
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench.milp", description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
+    parser.add_argument("--program", type=Path, default=CDNOPT)
+    options = parser.parse_args()
+    heading("Model", "Result", "CPU", "Wall", "Proof", "HiGHS", "SCIP")
+    with tempfile.TemporaryDirectory() as folder:
+        proof = Path(folder) / "proof.vipr"
+        for path in options.files:
+            proof.unlink(missing_ok=True)
+            result, cpu, wall = cdnopt(options.program, path, options.limit, proof)
+            status, exact = result["status"], result["objective_exact"]
+            if result["assurance"] != "certificate":
+                status = f"{status}, not certified"
+            shown = status
+            if status == "optimal":
+                shown = exact if len(exact) <= 20 else f"{result['objective']:.12g}…"
+            peers = (peer(path, options.limit) for peer in (highs, scip))
+            row(
+                path.stem,
+                shown,
+                duration(cpu),
+                duration(wall),
+                size(proof) if proof.exists() else "none",
+                *(duration(s) + ("" if said == status else f" ({said})") for said, s in peers),
+            )
+
+
+if __name__ == "__main__":
+    main()
