@@ -19,7 +19,7 @@ def highs(path: Path, limit: float) -> tuple[str, float]:
     """Its status, and the CPU seconds of its solve."""
     import highspy
 
-    solver = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
+    solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)
     solver.setOptionValue("time_limit", limit)
@@ -33,7 +33,7 @@ def highs(path: Path, limit: float) -> tuple[str, float]:
 
 def scip(path: Path, limit: float) -> tuple[str, float]:
     """Its status, and the CPU seconds of its solve."""
-    import pyscipopt  # type: ignore[import-untyped, import-not-found, unused-ignore]
+    import pyscipopt
 
     model = pyscipopt.Model()
     model.hideOutput()

@@ -13,7 +13,7 @@ def test_it_is_near_the_optimum_on_realistic_instances() -> None:
 
 
 def test_it_is_optimal_with_one_label() -> None:
-    cdnopt.assert_ratio("kpuflp", heuristic, 1, max_k=1, count=200)
+    cdnopt.assert_ratio("kpuflp", heuristic, 1, max_k=1, count=400)
 
 
 def test_it_is_not_always_optimal() -> None:

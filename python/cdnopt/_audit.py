@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ._commands import as_instance
+from ._digest import source_digest
 from ._encoding import Number, exact_ratio, flag_value, flags, switches
 from ._errors import InputError
 from ._executor import Farm
-from ._heuristic import Heuristic, source_digest
+from ._heuristic import Heuristic
 from ._job import Job, PathLike, path_word
 from ._own import CLASS, setting
 from ._problem import Problem
@@ -81,7 +82,10 @@ def audit(
     if subject.own is not None:
         own = {name: options.pop(name) for name in list(options) if name not in AUDIT_OPTIONS}
         settings = {name.replace("_", "-"): setting(value) for name, value in own.items()}
-        job.context["settings"] = {**settings, CLASS: source_digest(subject.own)[:12]}
+        job.context["settings"] = {
+            **settings,
+            CLASS: source_digest(subject.own, with_collections=True)[:12],
+        }
         axes = {name: [setting(value) for value in values] for name, values in axes.items()}
     for name, values in axes.items():
         job.words.append(

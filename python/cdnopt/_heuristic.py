@@ -1,15 +1,13 @@
 """Calling a user's function."""
 
 import contextlib
-import functools
-import hashlib
 import inspect
 import signal
 import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from types import CodeType, FrameType
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -128,36 +126,3 @@ class Calls:
         except InputError as error:
             trace = own_traceback(error.__cause__) if error.__cause__ else ""
             return {"fault": f"its answer is no solution: {error}", "trace": trace}
-
-
-def source_digest(subject: object) -> str:
-    """Changes when the code of a function or a class does, or the plain values that it holds."""
-    return hashlib.sha256(repr(_essence(subject, depth=3)).encode()).hexdigest()
-
-
-def _essence(subject: object, depth: int) -> object:
-    if isinstance(subject, str | bytes | int | float | None):
-        return subject
-    if isinstance(subject, tuple | frozenset):
-        parts = [repr(_essence(part, depth)) for part in subject]
-        return parts if isinstance(subject, tuple) else sorted(parts)
-    if isinstance(subject, CodeType):
-        return subject.co_code, subject.co_names, _essence(subject.co_consts, depth)
-    if isinstance(subject, functools.partial):
-        return _essence((subject.func, subject.args, tuple(subject.keywords.items())), depth)
-    if inspect.isfunction(subject) and depth > 0:
-        named = (subject.__globals__.get(name) for name in _names(subject.__code__))
-        helpers = [
-            it for it in named if inspect.isfunction(it) and it.__module__ == subject.__module__
-        ]
-        closure = [it for it in inspect.getclosurevars(subject).nonlocals.values() if callable(it)]
-        return _essence((subject.__code__, subject.__defaults__, *helpers, *closure), depth - 1)
-    if inspect.ismethod(subject):
-        return _essence(subject.__func__, depth)
-    methods = vars(type(subject)).values() if depth > 0 else ()
-    return [_essence(method, depth) for method in methods if inspect.isfunction(method)]
-
-
-def _names(code: CodeType) -> list[str]:
-    nested = (name for it in code.co_consts if isinstance(it, CodeType) for name in _names(it))
-    return [*code.co_names, *nested]

@@ -88,3 +88,33 @@ def restless(self, instance):
 def test_a_fault_of_the_class_is_the_classes(command, fault, cause):
     with pytest.raises(cdnopt.ProblemError, match=f"Faulty: .*{cause}"):
         command(type("Faulty", (Scheduling,), fault)(2), longest_first, count=5)
+
+
+def test_a_folder_refuses_another_problem_of_the_same_class(monkeypatch):
+    def audit(problem):
+        return cdnopt.audit(problem, all_on_one, count=2, out="study")
+
+    assert audit(Raw(2)).heuristics == audit(Raw(2)).heuristics
+    with pytest.raises(cdnopt.InputError, match="different audit"):
+        audit(Raw(3))
+    monkeypatch.setattr(Scheduling, "draw", lambda *_: {"machines": 2, "sizes": [1]})
+    with pytest.raises(cdnopt.InputError, match="different audit"):
+        audit(Raw(2))
+
+
+class Shifted(Raw):
+    """Its optimum is -1, and any other answer costs more than 0."""
+
+    def draw(self, d):
+        return {"machines": 2, "sizes": [d.integer("size", 2, 20)] * 2}
+
+    def model(self, instance):
+        problem = super().model(instance)
+        problem.objective -= instance["sizes"][0] + 1
+        return problem
+
+
+@pytest.mark.filterwarnings("ignore::cdnopt.CdnoptWarning")
+@pytest.mark.parametrize("command", [cdnopt.audit, cdnopt.hunt])
+def test_a_claim_on_answers_without_a_ratio_is_undecided(command):
+    assert command(Shifted(2), all_on_one, ratio=2, count=15).verdict == "undecided"

@@ -14,6 +14,7 @@ from heuristics.boxes import heuristic, shuffled
 from scipy import stats
 
 import cdnopt
+from cdnopt._digest import source_digest
 
 
 def ratios(folder):
@@ -102,3 +103,32 @@ def test_the_manuals_python_runs(root, page):
     blocks = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL)
     assert blocks
     exec("\n".join(blocks), {"__name__": "manual"})
+
+
+def test_the_digest_follows_constants_and_not_state():
+    def closure(bad):
+        count, log = 0, []
+
+        def function():
+            nonlocal count
+            count += 1
+            log.append(bad)
+
+        return function
+
+    used = closure(0)
+    used()
+    assert source_digest(used) == source_digest(closure(0)) != source_digest(closure(1))
+    assert source_digest(lambda *, bad=0: bad) != source_digest(lambda *, bad=1: bad)
+    in_module = [eval("lambda: LIMIT", {"LIMIT": limit}) for limit in (1, 1, 2)]
+    assert len(set(map(source_digest, in_module))) == 2
+
+
+def test_a_folder_refuses_a_module_on_the_path_that_has_changed(monkeypatch):
+    Path("lib").mkdir()
+    monkeypatch.setenv("PYTHONPATH", "lib")
+    Path("lib/mine.py").write_text("def function(instance): pass")
+    cdnopt.audit("kpuflp/random-1", function="mine:function", out="study")
+    Path("lib/mine.py").write_text("def function(instance): return {}")
+    with pytest.raises(cdnopt.InputError, match="changed"):
+        cdnopt.audit("kpuflp/random-1", function="mine:function", out="study")

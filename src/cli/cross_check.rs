@@ -54,8 +54,8 @@ fn disagreement<P: Problem>(
         }
         let (proven, objective) = (&bounding.bound()?.proven, finding.objective()?);
         let is_close =
-            proven.value().is_some_and(|bound| instance.precision().meets(objective, bound));
-        (proven.excludes(objective, P::SENSE) && !is_close).then(|| {
+            proven.value().is_some_and(|bound| instance.answer_precision().meets(objective, bound));
+        (proven.excludes(objective, instance.sense()) && !is_close).then(|| {
             format!(
                 "{bounder} reports {proven}, but {finder} has a solution of {}",
                 objective.to_f64()

@@ -23,7 +23,11 @@ impl Code {
         let paths = match program {
             Program::Heuristic(_) | Program::Callback(_) => Vec::new(),
             Program::Function(name) => {
-                spellings(name.rsplit_once(':').map_or(&name[..], |it| it.0))
+                let near = spellings(name.rsplit_once(':').map_or(&name[..], |it| it.0));
+                let roots = std::env::var("PYTHONPATH").unwrap_or_default();
+                let roots = roots.split(':').filter(|root| !root.is_empty());
+                let far = roots.flat_map(|root| near.iter().map(move |it| format!("{root}/{it}")));
+                near.iter().cloned().chain(far).collect()
             }
             Program::Command(line) | Program::Worker(line) => named_paths(line),
         };

@@ -242,7 +242,9 @@ impl<'a, 'h, P: Problem> Search<'a, 'h, P> {
     }
 
     fn learn(&mut self, (specimen, mut found): Called<P>, climb: Option<usize>) {
-        let (badness, tolerance) = (badness(&found.trials[0]), &self.quarry.rules.tolerance);
+        // An answer without a ratio is a place to start from, as an optimal one is.
+        let (badness, tolerance) =
+            (badness(&found.trials[0]).max(1.0), &self.quarry.rules.tolerance);
         if let Some(Attempt::Solution(answer)) = found.attempts.pop()
             && let Ok(answer) = cdnopt_verify::check(specimen.instance(), answer, tolerance)
             && let Some(best) = found.solved.standing.best()
