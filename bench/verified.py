@@ -6,7 +6,7 @@ from pathlib import Path
 from .measure import CDNOPT, ROOT, Bench, Run, duration, heading, row, size
 
 VERIFIED = CDNOPT.with_name("cdnopt-verified")
-COVERED = ["kpuflp", "rainbow", "bundle", "maus"]
+COVERED = ["kpuflp", "rainbow", "bundle", "maus", "bucket", "cr-ss-sp"]
 
 
 def least_cpu(bench: Bench, *command: Path | str) -> tuple[float, Run]:
@@ -33,6 +33,11 @@ def compare(bench: Bench, instance: Path, kind: str) -> tuple[float, list[str]]:
     return coq, [kind, size(proof), *times, f"{finished.megabytes:.0f} MB"]
 
 
+def formats(instance: Path) -> list[str]:
+    """An instance with queues has no exact linear model, and so no proof in VIPR."""
+    return ["json"] if "bandwidth" in instance.read_text() else ["json", "vipr"]
+
+
 def run(bench: Bench, cases: Path) -> None:
     """Prints the slowest named instance of each problem, and each large one in `cases`."""
     if not VERIFIED.exists():
@@ -41,7 +46,7 @@ def run(bench: Bench, cases: Path) -> None:
     heading("Instance", "Format", "Size", "Rust", "Verified", "Ratio", "Its memory")
     for problem in filter(bench.wants, COVERED):
         named = sorted((ROOT / "corpus" / "cases" / problem).glob("*.json"))
-        runs = [(*compare(bench, path, kind), path) for path in named for kind in ("json", "vipr")]
+        runs = [(*compare(bench, path, kind), path) for path in named for kind in formats(path)]
         _, cells, slowest = max(runs)
         row(f"{problem}/{slowest.stem}", *cells)
         for path in sorted(cases.glob(f"{problem}-*.json")):

@@ -1,6 +1,7 @@
 (** The checkers as OCaml. Numbers become zarith's, by the mapping that comes with Coq. *)
 From Coq Require Import ExtrOcamlBasic ExtrOcamlNatBigInt ExtrOcamlZBigInt.
 From Cdnopt Require vipr.Check kpuflp.CheckKpuflp bundle.CheckBundle maus.CheckMaus.
+From Cdnopt Require bucket.CheckBucket cr_ss_sp.CheckCrSsSp.
 
 Extraction Blacklist List String Int Bool.
 Set Warnings "-extraction-opaque-accessed".
@@ -9,4 +10,6 @@ Separate Extraction
   Check.check_vipr
   CheckKpuflp.check_kpuflp CheckKpuflp.check_rainbow
   CheckBundle.check_bundle
-  CheckMaus.check_maus.
+  CheckMaus.check_maus
+  CheckBucket.check_bucket
+  CheckCrSsSp.check_cr_ss_sp.

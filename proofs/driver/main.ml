@@ -72,16 +72,25 @@ let read_certificate problem read_vipr source =
       | _ -> false
     in
     match (Json.optional "argument" Fun.id json, Json.optional "vipr" embedded json) with
-    | Some argument, None -> (Argument (argument, embedded), is_stated)
+    | Some argument, None -> (Argument { json = argument; stated; vipr = embedded }, is_stated)
     | None, Some file -> (Vipr file, is_stated)
     | _ -> Json.refuse json "needs either `argument` or `vipr`"
   end
+
+let checker_of : string -> Problems.checker = function
+  | "kpuflp" -> Problems.kpuflp
+  | "rainbow" -> Problems.rainbow
+  | "bundle" -> Problems.bundle
+  | "maus" -> Problems.maus
+  | "bucket" -> Bucket_files.check
+  | "cr-ss-sp" -> Cr_ss_sp_files.check
+  | other -> raise (Source.Not_covered ("the problem " ^ Source.quote other))
 
 let check instance solution proof =
   let instance = Json.parse (Source.of_file instance) in
   require_version "version" instance;
   let problem = Json.field "problem" Json.keyword instance in
-  let checker = Problems.named problem in
+  let checker = checker_of problem in
   let result = Json.parse (Source.of_file solution) in
   let solution =
     match Json.find "solution" result with

@@ -3,7 +3,9 @@
 open Json
 
 (* A certificate: VIPR about the linear model, or an argument, which may hold VIPR as text. *)
-type evidence = Vipr of Vipr_file.t | Argument of Json.t * (Json.t -> Vipr_file.t)
+type evidence =
+  | Vipr of Vipr_file.t
+  | Argument of { json : Json.t; stated : Problem.claim; vipr : Json.t -> Vipr_file.t }
 
 (* Each problem reads an instance, a solution and a certificate. Where a result has no solution,
    the empty one stands in, and what is said of it is ignored. *)
@@ -12,6 +14,33 @@ type checker = Json.t -> Json.t option -> evidence -> Problem.report
 let instance_fields known = only (known @ [ "problem"; "version"; "name"; "note"; "threshold" ])
 let matrix rows columns = list_of rows (list_of columns at_least_zero)
 let cells = 8_000_000
+let zero = QArith_base.inject_Z Z.zero
+let one = QArith_base.inject_Z Z.one
+let number_or default name json = Option.value (optional name at_least_zero json) ~default
+
+let pair first second json =
+  match list_of 2 Fun.id json with [ a; b ] -> (first a, second b) | _ -> assert false
+
+let positive json =
+  let q = rational json in
+  if Rationals.is_positive q then q else refuse json "must be more than 0"
+
+(* Numbers the ids in their order. An unknown id gets a number that none of them has. *)
+let numbering ids =
+  let numbers = Hashtbl.create 64 in
+  let enter json =
+    let id = text json in
+    if Hashtbl.mem numbers id then refuse json "the id %s is taken" (Source.quote id);
+    Hashtbl.add numbers id (Z.of_int (Hashtbl.length numbers))
+  in
+  List.iter enter ids;
+  let unknown = Z.of_int (Hashtbl.length numbers) in
+  let number json = Option.value (Hashtbl.find_opt numbers (text json)) ~default:unknown in
+  let known json =
+    if Hashtbl.mem numbers (text json) then number json
+    else refuse json "the id %s is unknown" (Source.quote (text json))
+  in
+  (number, known)
 
 let solution name read = function
   | None -> []
@@ -21,7 +50,7 @@ let labels = solution "labels" (nullable natural)
 
 let boxes_proof : evidence -> CheckKpuflp.proof = function
   | Vipr file -> By_formulation file.certificate
-  | Argument (json, vipr) ->
+  | Argument { json; vipr; _ } ->
       let node json : Tree.node =
         only [ "v"; "on" ] json;
         { duals = optional "v" (list integer) json; branch = optional "on" natural json }
@@ -44,7 +73,7 @@ let kpuflp : checker = fun json answer evidence ->
   let k = field "k" (between 1 boxes) json in
   let weights =
     optional "weights" (list_of count at_least_zero) json
-    |> Option.value ~default:(List.map (fun _ -> QArith_base.inject_Z Z.one) widths)
+    |> Option.value ~default:(List.map (fun _ -> one) widths)
   in
   let client weight distances : Kpuflp.client = { weight; distances } in
   let clients = List.map2 client weights (field "distances" (matrix count boxes) json) in
@@ -84,11 +113,11 @@ let bundle : checker = fun json answer evidence ->
     (solution "channels" (list relay) answer)
     (match evidence with
     | Vipr file -> By_formulation file.certificate
-    | Argument (json, _) when keyword json = "counting" -> By_counting
-    | Argument (json, _) -> refuse json "expected \"counting\"")
+    | Argument { json; _ } when keyword json = "counting" -> By_counting
+    | Argument { json; _ } -> refuse json "expected \"counting\"")
 
 let maus_proof : evidence -> CheckMaus.proof = function
-  | Argument (json, _) -> only [ "price" ] json; By_price (field "price" rational json)
+  | Argument { json; _ } -> only [ "price" ] json; By_price (field "price" rational json)
   | Vipr file ->
       let is_papers name =
         List.exists (fun prefix -> String.starts_with ~prefix name) [ "c_c2_"; "c_c7_" ]
@@ -99,10 +128,6 @@ let maus_proof : evidence -> CheckMaus.proof = function
 
 let maus : checker = fun json answer evidence ->
   instance_fields [ "bitrates"; "channels"; "sources"; "reflectors"; "edge_servers"; "links" ] json;
-  let positive json =
-    let q = rational json in
-    if Rationals.is_positive q then q else refuse json "must be more than 0"
-  in
   let bitrates = field "bitrates" (list positive) json in
   if bitrates = [] then refuse json "there are no bitrates";
   let channels = field "channels" (between 1 (cells / List.length bitrates)) json in
@@ -122,7 +147,7 @@ let maus : checker = fun json answer evidence ->
   let number json =
     Option.value (Hashtbl.find_opt numbers (text json)) ~default:(Z.of_int (Hashtbl.length numbers))
   in
-  let link json = match list_of 2 number json with [ a; b ] -> (a, b) | _ -> assert false in
+  let link = pair number number in
   let complete : Maus.instance =
     { bitrates; channels; sources; reflectors; edge_servers; links = None }
   in
@@ -140,10 +165,3 @@ let maus : checker = fun json answer evidence ->
   CheckMaus.check_maus
     { complete with links = optional "links" (list possible) json }
     (solution "streams" stream answer) (maus_proof evidence)
-
-let named : string -> checker = function
-  | "kpuflp" -> kpuflp
-  | "rainbow" -> rainbow
-  | "bundle" -> bundle
-  | "maus" -> maus
-  | other -> raise (Source.Not_covered ("the problem " ^ Source.quote other))

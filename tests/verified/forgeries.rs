@@ -98,12 +98,23 @@ fn overstated(proof: &str, bound: &Rational, beyond: &Rational) -> String {
 }
 
 fn attack<P: Problem>(method: &Method<P>, names: [&str; 2]) {
-    let Some(checker) = Checker::find() else { return };
+    let accepted = attack_by(&[ProofKind::Vipr, ProofKind::Json], FORGERIES, method, names);
+    assert!(accepted < 3 * FORGERIES, "{accepted} were accepted");
+}
+
+/// Forges so many certificates of each kind for each instance, and returns how many passed.
+fn attack_by<P: Problem>(
+    kinds: &[ProofKind],
+    count: usize,
+    method: &Method<P>,
+    names: [&str; 2],
+) -> usize {
+    let Some(checker) = Checker::find() else { return 0 };
     let read = |name| named::find(name).expect("it is named").instance::<P>().expect("it is valid");
     let (instances, mut dice, mut accepted) = (names.map(read), Dice::new(0), 0);
-    for kind in [ProofKind::Vipr, ProofKind::Json] {
+    for &kind in kinds {
         let both = instances.each_ref().map(|instance| solve(method, instance, kind));
-        for round in 0..2 * FORGERIES {
+        for round in 0..2 * count {
             // One in five is handed in for the other instance, and one in three overstates.
             let (own, target) = (round % 2, (round + usize::from(round % 5 == 0)) % 2);
             let solved = &both[target];
@@ -124,7 +135,8 @@ fn attack<P: Problem>(method: &Method<P>, names: [&str; 2]) {
             accepted += usize::from(proven.is_some());
         }
     }
-    assert!((FORGERIES / 10..3 * FORGERIES).contains(&accepted), "{accepted} were accepted");
+    assert!((count / 10..2 * count * kinds.len()).contains(&accepted), "{accepted} were accepted");
+    accepted
 }
 
 #[test]
@@ -145,4 +157,41 @@ fn no_forgery_proves_too_much_of_bundle() {
 #[test]
 fn no_forgery_proves_too_much_of_maus() {
     attack(&methods::maus::METHOD, ["maus/random-2", "maus/random-3"]);
+}
+
+#[test]
+fn no_forgery_proves_too_much_of_bucket() {
+    let (vipr, json) = ([ProofKind::Vipr], [ProofKind::Json]);
+    attack_by(&vipr, 100, &methods::bucket::METHOD, ["bucket/q7-2", "bucket/lp-1"]);
+    attack_by(&json, 100, &methods::bucket::BY_PRICES, ["bucket/lp-1", "bucket/lp-3"]);
+}
+
+#[test]
+fn no_forgery_proves_too_much_of_cr_ss_sp() {
+    let (method, both) = (&methods::cr_ss_sp::METHOD, [ProofKind::Vipr, ProofKind::Json]);
+    attack_by(&both, 100, method, ["cr-ss-sp/uncongested-2", "cr-ss-sp/uncongested-3"]);
+    attack_by(&both[1..], 100, method, ["cr-ss-sp/congested-1", "cr-ss-sp/congested-2"]);
+}
+
+/// These checkers test the claim that a certificate states, where the others derive their own.
+#[test]
+fn a_true_argument_proves_no_false_claim() {
+    let Some(checker) = Checker::find() else { return };
+    for name in ["bucket/six-proxies", "cr-ss-sp/iij", "cr-ss-sp/congested-3"] {
+        checker.desk.write("named.json", named::find(name).expect("it is named").text);
+        let result = checker.desk.json("solve named.json --proof proof.json");
+        let mut proof: Value =
+            serde_json::from_str(&checker.desk.read("proof.json")).expect("it is JSON");
+        let beyond =
+            exact(&result["objective_exact"]).expect("it is solved") + Rational::power_of_ten(-40);
+        for claim in [Proven::Bound(beyond), Proven::Infeasible] {
+            proof["proves"] = json!(claim);
+            let ran = checker.check(
+                &checker.desk.read("named.json"),
+                &result.to_string(),
+                &proof.to_string(),
+            );
+            assert_eq!(ran.exits(1).json()["proof_valid"], false, "{name}");
+        }
+    }
 }

@@ -118,3 +118,13 @@ fn a_fault_in_either_model_of_maus_is_caught() {
     plant(&methods::maus::METHOD, "maus/random-1", "default");
     plant(&methods::maus::METHOD, "maus/random-2", "default");
 }
+
+#[test]
+fn a_fault_in_the_model_of_bucket_is_caught() {
+    plant(&methods::bucket::METHOD, "bucket/lp-1", "default");
+}
+
+#[test]
+fn a_fault_in_the_model_of_cr_ss_sp_is_caught() {
+    plant(&methods::cr_ss_sp::METHOD, "cr-ss-sp/uncongested-1", "default");
+}

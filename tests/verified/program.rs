@@ -1,8 +1,10 @@
 //! Running the program, and making what it reads.
 
 use std::io::Write;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use cdnopt_models::sketch::Scope;
 use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_solvers::{Method, Options, ProofKind};
 use quickcheck::Gen;
@@ -64,16 +66,35 @@ pub(crate) struct Solved {
 }
 
 pub(crate) fn solve<P: Problem>(method: &Method<P>, instance: &P, kind: ProofKind) -> Solved {
+    settle(method, instance, kind).expect("the instance has a solution")
+}
+
+/// The error is the certificate that there is no solution.
+pub(crate) fn settle<P: Problem>(
+    method: &Method<P>,
+    instance: &P,
+    kind: ProofKind,
+) -> Result<Solved, String> {
     let mut outcome = method.solve(instance, &Options::new().with_proof(kind)).expect("it solves");
     let mut proof = Vec::new();
     outcome.certificate.as_mut().expect("a certificate").write_to(&mut proof).expect("it fits");
-    let best = outcome.best().expect("these problems always have a solution");
-    Solved {
+    let proof = String::from_utf8(proof).expect("it is text");
+    let Some(best) = outcome.best() else { return Err(proof) };
+    Ok(Solved {
         instance: Document::new(instance.clone()).to_json(),
         solution: serde_json::to_string(best.solution()).expect("it is JSON"),
-        proof: String::from_utf8(proof).expect("it is text"),
+        proof,
         optimum: best.objective().clone(),
-    }
+    })
+}
+
+/// The instances of these sizes, with all the liberties of their problem.
+pub(crate) fn unrestricted<P: Problem>(
+    size: RangeInclusive<usize>,
+    k: RangeInclusive<usize>,
+) -> Scope {
+    let scope = Scope::new().with_size(size).with_k(k);
+    P::LIBERTIES.iter().fold(scope, |scope, (liberty, _)| scope.allowing(liberty))
 }
 
 pub(crate) fn exact(value: &Value) -> Option<Rational> {

@@ -91,3 +91,26 @@ fn a_result_without_a_solution_still_gets_its_bound() {
     assert!(report["feasible"] == false && report["status"] == "unknown");
     assert_eq!(report["proven_bound_exact"], "1/3");
 }
+
+#[test]
+fn odd_instances_of_bucket_and_cr_ss_sp_are_refused_or_read() {
+    let Some(checker) = Checker::find() else { return };
+    let check = |name: &str, field: &str, value: serde_json::Value| {
+        let result = checker.desk.json(&format!("solve {name} --proof proof.json"));
+        let text = cdnopt_corpus::named::find(name).expect("it is named").text;
+        let mut instance: serde_json::Value = serde_json::from_str(text).expect("it is JSON");
+        instance[field] = value;
+        checker.check(&instance.to_string(), &result.to_string(), &checker.desk.read("proof.json"))
+    };
+    let (bucket, network) = ("bucket/lp-1", "cr-ss-sp/uncongested-1");
+    check(bucket, "repository", "nobody".into()).is_refused(&["repository", "unknown"]);
+    let falling = serde_json::json!([[0, 0], [1, 2], [2, 1]]);
+    check(bucket, "link_costs", vec![vec![falling; 3]; 3].into())
+        .is_refused(&["link_costs[0][0]", "never falls"]);
+    let astray = serde_json::json!([{"path": ["n0", "n0"], "share": 1}]);
+    check(network, "routes", astray).is_refused(&["routes[0]", "twice"]);
+    // Limits far beyond the segments must not be counted up to.
+    for (limit, is_feasible) in [("budget", true), ("min_storage", false)] {
+        assert_eq!(check(network, limit, u64::MAX.into()).json()["feasible"], is_feasible);
+    }
+}
