@@ -46,7 +46,8 @@ def scip(path: Path, limit: float) -> tuple[str, float]:
 
 def cdnopt(program: Path, path: Path, limit: float, proof: Path) -> tuple[Any, float, float]:
     """The result, and the CPU and wall seconds of reading, solving, proving and checking."""
-    command = [program, "solve", path, "--json", "--proof", proof, "--time-limit", str(limit)]
+    command = [str(word) for word in (program, "solve", path, "--json", "--proof", proof)]
+    command += ["--time-limit", str(limit)]
     before, started = os.times(), time.perf_counter()
     result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     after, wall = os.times(), time.perf_counter() - started
