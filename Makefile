@@ -15,7 +15,7 @@ test: verified $(VENV)/test-ready
 	@sh scripts/packages.sh test
 	$(PROOFS) audit
 	$(PROOFS)/theorems
-	cargo test --workspace --locked
+	cargo test --workspace --locked --no-fail-fast
 	CDNOPT_PROGRAM='$(TARGET)/debug/cdnopt' $(VENV)/bin/python -m pytest
 
 lint: $(VENV)/test-ready
