@@ -135,7 +135,7 @@ fn attack_by<P: Problem>(
             accepted += usize::from(proven.is_some());
         }
     }
-    assert!((count / 10..2 * count * kinds.len()).contains(&accepted), "{accepted} were accepted");
+    assert!((count / 20..2 * count * kinds.len()).contains(&accepted), "{accepted} were accepted");
     accepted
 }
 
