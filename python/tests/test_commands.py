@@ -100,7 +100,8 @@ def test_a_networkx_graph_is_a_topology():
     graph = nx.path_graph(3)
     nx.set_edge_attributes(graph, 5, "delay_ms")
     instance = cdnopt.generate("kpuflp", topology=graph, boxes=3, clients=3, k=2)
-    assert instance.distances.shape == (3, 3)
+    # The clients of one router become one weighted client.
+    assert (instance.boxes, sum(instance.to_dict()["weights"])) == (3, 3)
     assert cdnopt.info(graph).links == 2
 
 
