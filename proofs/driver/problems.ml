@@ -116,7 +116,10 @@ let bundle : checker = fun json answer evidence ->
     | Argument { json; _ } when keyword json = "counting" -> By_counting
     | Argument { json; _ } -> refuse json "expected \"counting\"")
 
-let maus_proof : evidence -> CheckMaus.proof = function
+let maus_proof forwarders : evidence -> CheckMaus.proof = function
+  | Argument { json; _ } when Option.is_some (find "prices" json) ->
+      only [ "prices" ] json;
+      By_prices (field "prices" (list_of forwarders rational) json)
   | Argument { json; _ } -> only [ "price" ] json; By_price (field "price" rational json)
   | Vipr file ->
       let is_papers name =
@@ -164,4 +167,5 @@ let maus : checker = fun json answer evidence ->
   in
   CheckMaus.check_maus
     { complete with links = optional "links" (list possible) json }
-    (solution "streams" stream answer) (maus_proof evidence)
+    (solution "streams" stream answer)
+    (maus_proof (List.length sources + List.length reflectors) evidence)

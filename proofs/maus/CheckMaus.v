@@ -1,8 +1,11 @@
 (** The checker of [maus], from the instance to the report. *)
 From Cdnopt Require vipr.Check.
-From Cdnopt Require Import maus.Budgets maus.Price maus.Complete maus.Sparse.
+From Cdnopt Require Import maus.Budgets maus.Price maus.Market maus.Complete maus.Sparse.
 
-Inductive proof := By_price (price : Q) | By_formulation (C : Check.certificate).
+Inductive proof :=
+| By_price (price : Q)
+| By_prices (prices : list Q)
+| By_formulation (C : Check.certificate).
 
 Definition possible_link (I : instance) : nat -> nat -> bool :=
   link_test {| bitrates := bitrates I; channels := channels I; sources := sources I;
@@ -22,8 +25,11 @@ Definition default_model (I : instance) : model name :=
 
 Definition shown (I : instance) (p : proof) : option claim :=
   if forallb is_positive (bitrates I) then
-    match p with By_price price => check_price I price | By_formulation C =>
-      proves_by encode (default_model I) C end
+    match p with
+    | By_price price => check_price I price
+    | By_prices prices => check_prices I prices
+    | By_formulation C => proves_by encode (default_model I) C
+    end
   else None.
 
 Definition check_maus (I : instance) (s : solution) (p : proof) : report :=
@@ -34,7 +40,8 @@ Proof.
   apply report_of_truthful; [apply evaluate_maus_is_the_spec|]. intros c. unfold shown.
   destruct (forallb is_positive (bitrates I)) eqn:E; [|easy]. rewrite forallb_forall in E.
   setoid_rewrite is_positive_spec in E.
-  destruct p; [now apply maus_price_sound|]. apply (proves_by_sound _ encode_injective).
+  destruct p; [now apply maus_price_sound | now apply maus_prices_sound|].
+  apply (proves_by_sound _ encode_injective).
   unfold default_model.
   destruct (links I); [destruct forallb|]; auto using maus_complete_relaxes, maus_sparse_relaxes.
 Qed.
