@@ -23,6 +23,11 @@ impl Deadline {
         self.remaining() == Some(Duration::ZERO)
     }
 
+    /// The moment that is `margin` before this one.
+    pub(crate) fn less(self, margin: Duration) -> Self {
+        Self::after(self.remaining().map(|remaining| remaining.saturating_sub(margin)))
+    }
+
     /// The moment by which `share` of the remaining time has gone.
     #[must_use]
     pub fn share(self, share: f64) -> Self {

@@ -8,6 +8,7 @@ mod clp;
 mod deadline;
 mod error;
 mod floats;
+mod improver;
 mod method;
 mod options;
 mod outcome;

@@ -3,6 +3,7 @@ use cdnopt_models::Problem;
 use cdnopt_verify::Status;
 use cdnopt_verify::certificate::{ArgumentCheck, no_argument};
 
+use crate::improver::MakeImprover;
 use crate::{Options, Search, SolveError};
 
 pub(crate) type Step<P> = fn(&mut Search<'_, P>) -> Result<(), SolveError>;
@@ -14,6 +15,7 @@ pub struct Method<P: Problem> {
     pub(crate) auto: Step<P>,
     pub(crate) on_model: Step<P>,
     pub(crate) check_argument: ArgumentCheck<P>,
+    pub(crate) improver: Option<MakeImprover<P>>,
 }
 
 impl<P: Problem> Clone for Method<P> {
@@ -32,6 +34,7 @@ impl<P: Problem> Method<P> {
             auto: |search| search.solve_model(),
             on_model: |search| search.solve_model(),
             check_argument: no_argument,
+            improver: None,
         }
     }
 
@@ -57,6 +60,11 @@ impl<P: Problem> Method<P> {
     #[must_use]
     pub const fn with_argument(self, check_argument: ArgumentCheck<P>) -> Self {
         Self { check_argument, ..self }
+    }
+
+    /// Sets the search for better solutions that runs beside the automatic method.
+    pub(crate) const fn with_improver(self, improver: MakeImprover<P>) -> Self {
+        Self { improver: Some(improver), ..self }
     }
 
     /// The checker of this problem's arguments.

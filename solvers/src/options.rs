@@ -3,6 +3,8 @@ use std::time::Duration;
 use cdnopt_models::Rational;
 use serde::{Deserialize, Serialize};
 
+const MOST_THREADS: usize = 256;
+
 /// What solves an instance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -41,6 +43,11 @@ pub struct Options {
     pub(crate) evidence: bool,
     #[serde(default)]
     pub(crate) is_glance: bool,
+    #[serde(default)]
+    pub(crate) is_prompt: bool,
+    /// 0 stands for 1.
+    #[serde(default)]
+    pub(crate) threads: usize,
 }
 
 impl Options {
@@ -55,11 +62,26 @@ impl Options {
         Self { backend, ..self }
     }
 
-    /// Stops after this long with the best solution and bound. In a library call a solver may
-    /// overrun it; the command line, which solves in a child process, does not.
+    /// Stops after this long with the best solution and bound. It is a budget: where the proof
+    /// gives up sooner, the rest goes to the search for better solutions. In a library call a
+    /// solver may overrun it; the command line, which solves in a child process, does not.
     #[must_use]
     pub fn with_time_limit(self, limit: impl Into<Option<Duration>>) -> Self {
         Self { time_limit: limit.into(), ..self }
+    }
+
+    /// Takes the time limit as a safeguard, and answers as soon as it would without one.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn promptly(self) -> Self {
+        Self { is_prompt: true, ..self }
+    }
+
+    /// Uses up to so many threads, in place of 1. All but one search for better solutions while
+    /// that one proves. The optimum is the same on any number; which solution attains it may vary.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: threads.min(MOST_THREADS), ..self }
     }
 
     /// Stops once the bound is within this fraction of the objective.
@@ -119,6 +141,11 @@ impl Options {
     #[doc(hidden)]
     pub fn proof(&self) -> Option<ProofKind> {
         self.proof
+    }
+
+    /// Whether the problem's own method runs, and not a named backend or formulation.
+    pub(crate) fn is_auto(&self) -> bool {
+        self.backend == Backend::Auto && self.formulation.is_none()
     }
 
     /// The time limit.

@@ -5,7 +5,7 @@ use cdnopt_models::{Formulation, Precision, Problem, Rational, Sense, Violations
 use cdnopt_verify::{Assurance, Proven, vipr};
 
 use crate::backend::{Cbc, Finish, ModelSolver, Report, Request, Z3};
-use crate::prover::{self, Ending, Goal};
+use crate::prover::{self, Ending, Goal, Host};
 use crate::{Backend, Certificate, ProofKind, Search, SolveError};
 
 /// Up to this many coefficients the prover is tried first: on such models it is as quick as CBC's
@@ -170,9 +170,9 @@ impl<P: Problem> Search<'_, P> {
         // Half the slack, so that the bound is within it whichever end it is measured from.
         let slack = self.instance().precision().slack() / Rational::from(2);
         let slack = slack.max(Rational::from_digits(self.gap() * 0.999, 6).unwrap_or_default());
-        // Checking takes no longer than proving, and must fit in too.
-        let deadline = self.deadline().share(0.6);
-        let goal = Goal::new(deadline).with_slack(slack).with_nodes(nodes);
+        // Even a proof of one node takes time to write and check.
+        let deadline = self.deadline().share(if self.has_budget() { 0.97 } else { 0.9 });
+        let goal = Goal::new(deadline).leaving_time_to_check().with_slack(slack).with_nodes(nodes);
         let goal = goal.with_start(self.start_point(formulation));
         let goal = goal.with_threshold(self.options.threshold.clone());
         let goal = match self.options.proof {
@@ -181,11 +181,7 @@ impl<P: Problem> Search<'_, P> {
             _ => goal,
         };
         let model = &formulation.model;
-        let ending = prover::prove(model, goal, &mut |point| {
-            let solution = formulation.decode(point);
-            self.offer(solution.clone()).ok().map(|_| formulation.encode(&solution))
-        })?;
-        let is_late = deadline.has_passed();
+        let ending = prover::prove_for(model, goal, &mut Proving { search: self, formulation })?;
         let mut proof = match ending {
             Ending::Proof(proof) => proof,
             Ending::Unbounded { point, ray } => {
@@ -203,15 +199,20 @@ impl<P: Problem> Search<'_, P> {
         if proof.was_cut_short() && nodes < usize::MAX {
             return Ok(());
         }
+        let checking = prover::checking_time(proof.bytes()?);
         if proof.was_cut_short() {
-            self.note(match is_late {
+            self.has_tried_model = true;
+            self.note(match deadline.less(2 * checking).has_passed() {
                 true => "the proof was stopped in time to check it within the limit",
                 false => "the proof was stopped at the limit of its size or its depth",
             });
         }
         self.stage("checking the proof");
         let proven = match self.options.evidence {
-            true => proof.claim().clone(),
+            true => {
+                self.checking = self.checking.max(checking);
+                proof.claim().clone()
+            }
             false => vipr::check_model(model, proof.reader()?)
                 .map_err(|error| SolveError::Solver(format!("its proof was refused: {error}")))?,
         };
@@ -221,6 +222,23 @@ impl<P: Problem> Search<'_, P> {
             None => self.record_unasked(proven.clone(), || Certificate::vipr(proven, proof)),
         }
         Ok(())
+    }
+}
+
+/// A search, as the prover sees it.
+struct Proving<'a, 's, 'f, P: Problem> {
+    search: &'a mut Search<'s, P>,
+    formulation: &'a Formulation<'f, P::Solution>,
+}
+
+impl<P: Problem> Host for Proving<'_, '_, '_, P> {
+    fn mend(&mut self, point: &[Rational]) -> Option<Vec<Rational>> {
+        let solution = self.formulation.decode(point);
+        self.search.offer(solution.clone()).ok().map(|_| self.formulation.encode(&solution))
+    }
+
+    fn news(&mut self) -> Option<Vec<Rational>> {
+        self.search.poll().then(|| self.search.start_point(self.formulation))?
     }
 }
 

@@ -1,11 +1,14 @@
 //! The state of one solve, through which every method reports.
 
+use std::time::{Duration, Instant};
+
 use cdnopt_heuristics::{Context, Heuristic};
 use cdnopt_models::json::Node;
 use cdnopt_models::{Problem, Rational, Violations};
 use cdnopt_verify::{Assurance, Bound, Proven, Standing, Status, Verified, certificate};
 use serde::Serialize;
 
+use crate::improver::Improvers;
 use crate::{Backend, Certificate, Deadline, Method, Options, Outcome, ProofKind, SolveError};
 
 /// Progress of a solve.
@@ -27,15 +30,20 @@ pub enum Event<'a, S> {
 /// An instance being solved: the limits, and the best that is known.
 pub struct Search<'a, P: Problem> {
     instance: &'a P,
-    method: &'a Method<P>,
+    pub(crate) method: &'a Method<P>,
     pub(crate) options: &'a Options,
     deadline: Deadline,
+    /// The time that another process will need to check the certificate.
+    pub(crate) checking: Duration,
+    pub(crate) improvers: Improvers<'a, P::Solution>,
     standing: Standing<P::Solution>,
     pub(crate) certificate: Option<Certificate>,
     /// The strongest that an [`Event::Evidence`] has proved.
     evidenced: Option<Proven>,
     /// A backend found that no solution reaches the threshold.
     pub(crate) out_of_reach: bool,
+    /// The prover has had its time with the default model, or that is too large for it.
+    pub(crate) has_tried_model: bool,
     observer: &'a mut dyn FnMut(Event<'_, P::Solution>),
 }
 
@@ -53,10 +61,13 @@ impl<'a, P: Problem> Search<'a, P> {
             method,
             options,
             deadline,
+            checking: Duration::ZERO,
+            improvers: Improvers::new(),
             standing,
             certificate,
             evidenced,
             out_of_reach,
+            has_tried_model: false,
             observer,
         }
     }
@@ -73,7 +84,13 @@ impl<'a, P: Problem> Search<'a, P> {
 
     /// When to stop.
     pub fn deadline(&self) -> Deadline {
-        self.deadline
+        self.deadline.less(self.checking)
+    }
+
+    /// Whether the time limit is there to be spent on the automatic method.
+    pub(crate) fn has_budget(&self) -> bool {
+        let options = self.options;
+        options.is_auto() && options.time_limit.is_some() && !options.is_prompt
     }
 
     /// The relative gap at which to stop; 0 asks for the optimum.
@@ -110,7 +127,7 @@ impl<'a, P: Problem> Search<'a, P> {
 
     /// Whether the search is settled or out of time.
     pub fn should_stop(&self) -> bool {
-        self.is_settled() || self.deadline.has_passed()
+        self.is_settled() || self.deadline().has_passed()
     }
 
     fn answer(&self) -> Option<bool> {
@@ -120,12 +137,15 @@ impl<'a, P: Problem> Search<'a, P> {
 
     /// Checks a solution exactly, keeps it if it is the best so far, and says whether it is.
     pub fn offer(&mut self, solution: P::Solution) -> Result<bool, Violations> {
-        let verified = cdnopt_verify::check(self.instance, solution, &Rational::ZERO)?;
+        Ok(self.accept(cdnopt_verify::check(self.instance, solution, &Rational::ZERO)?))
+    }
+
+    pub(crate) fn accept(&mut self, verified: Verified<P::Solution>) -> bool {
         let better = self.standing.offer(verified);
         if let Some(best) = self.standing.best().filter(|_| better) {
             (self.observer)(Event::Solution(best));
         }
-        Ok(better)
+        better
     }
 
     /// Offers the answer of a heuristic, if it has one.
@@ -154,10 +174,14 @@ impl<'a, P: Problem> Search<'a, P> {
     pub fn certify(&mut self, argument: &impl Serialize) -> Result<Proven, SolveError> {
         let refused =
             |cause: String| SolveError::Solver(format!("its argument was refused: {cause}"));
+        let started = Instant::now();
         let text = serde_json::to_string(argument).map_err(|error| refused(error.to_string()))?;
         let node = Node::parse(&text).map_err(|error| refused(error.to_string()))?;
         let proven = (self.method.check_argument)(self.instance, node);
         let proven = proven.map_err(|error| refused(error.to_string()))?;
+        if self.options.evidence {
+            self.checking = self.checking.max(started.elapsed());
+        }
         let instance = self.instance;
         let certificate = || {
             let text = certificate::with_argument(instance, &proven, argument);

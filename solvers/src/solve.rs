@@ -1,5 +1,7 @@
 //! The order of the steps of a solve.
 
+use std::thread;
+
 use cdnopt_models::{Formulation, InputError, Precision, Problem};
 use cdnopt_verify::{Assurance, Status};
 
@@ -23,22 +25,30 @@ impl<P: Problem> Method<P> {
         observer: &mut dyn FnMut(Event<'_, P::Solution>),
     ) -> Result<Outcome<P::Solution>, SolveError> {
         check_options(instance, options)?;
-        let mut search = Search::new(instance, self, options, observer);
-        let is_auto = options.backend == Backend::Auto && options.formulation.is_none();
-        (self.start)(&mut search)?;
-        if !search.should_stop() {
-            (if is_auto { self.auto } else { self.on_model })(&mut search)?;
-        }
-        if options.proof.is_some() {
-            if search.wants_argument() && !is_auto && needs_proof(&search) {
-                argue(self, &mut search)?;
+        thread::scope(|scope| {
+            let mut search = Search::new(instance, self, options, observer);
+            (self.start)(&mut search)?;
+            if !search.should_stop() && options.is_auto() {
+                search.hire(scope);
+                (self.auto)(&mut search)?;
+                search.poll();
+            } else if !search.should_stop() {
+                (self.on_model)(&mut search)?;
             }
-            if needs_proof(&search) {
-                search.prove_model()?;
+            if options.proof.is_some() {
+                if search.wants_argument() && !options.is_auto() && needs_proof(&search) {
+                    argue(self, &mut search)?;
+                }
+                if needs_proof(&search) && !search.has_tried_model {
+                    search.prove_model()?;
+                }
             }
-            explain_weak_proof(&mut search);
-        }
-        search.finish()
+            search.improve_to_the_end();
+            if options.proof.is_some() {
+                explain_weak_proof(&mut search);
+            }
+            search.finish()
+        })
     }
 }
 

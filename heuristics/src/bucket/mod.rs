@@ -15,6 +15,8 @@ use cdnopt_models::bucket::{Allocation, Bucket};
 pub use bucket_filling::BUCKET_FILLING;
 pub use grouping::{k_means, uniform_groups};
 pub use local_greedy::LOCAL_GREEDY;
+#[doc(hidden)]
+pub use local_search::Annealing;
 pub use local_search::{LOCAL_SEARCH, round_by_cost};
 pub use replication::{MOST_POPULAR_FIRST, RANDOM};
 pub use rounding::round_as_published;

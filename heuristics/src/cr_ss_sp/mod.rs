@@ -13,7 +13,7 @@ use cdnopt_models::{Problem, Rational};
 
 pub use distributed::{CR_SS_SP, Ending, Neighbourhood, Overlay, Tuning, parent_chances};
 pub use local_greedy::{LOCAL_GREEDY, greedy_store};
-pub use local_search::{LOCAL_SEARCH, improve};
+pub use local_search::{LOCAL_SEARCH, Response, balanced, improve};
 pub use most_popular_first::{MOST_POPULAR_FIRST, most_popular};
 pub use random::{RANDOM, random_placement};
 pub use storage::keep_best;

@@ -1,6 +1,7 @@
 //! Serving demands one by one with the capacity that is left.
 
-use super::plan::{Demand, Plan};
+use super::Demand;
+use super::plan::Plan;
 
 /// A way to bring a stream to a reflector that lacks it.
 #[derive(Clone, Copy)]

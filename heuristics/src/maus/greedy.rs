@@ -5,8 +5,9 @@
 
 use cdnopt_models::maus::Maus;
 
+use super::Scaled;
 use super::fill::POLICIES;
-use super::plan::{Plan, Scaled};
+use super::plan::Plan;
 use crate::{Answer, Heuristic};
 
 /// The greedy heuristic.

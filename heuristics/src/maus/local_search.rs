@@ -10,7 +10,8 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::fill::POLICIES;
 use super::greedy::construct;
-use super::plan::{Demand, Plan, Scaled};
+use super::plan::Plan;
+use super::{Demand, Scaled};
 use crate::{Answer, Heuristic};
 
 /// Never worse than `greedy`.

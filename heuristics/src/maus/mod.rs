@@ -5,12 +5,15 @@ mod fill;
 mod greedy;
 mod local_search;
 mod plan;
+mod scaled;
 
 use cdnopt_models::maus::Maus;
 
 pub use bundled::BUNDLE_DELIVERY;
 pub use greedy::GREEDY;
 pub use local_search::LOCAL_SEARCH;
+#[doc(hidden)]
+pub use scaled::{Demand, Scaled};
 
 use crate::Heuristic;
 

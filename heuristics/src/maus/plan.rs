@@ -1,68 +1,8 @@
-//! Delivery trees that can be edited, in machine numbers.
+//! Delivery trees that can be edited.
 
-use cdnopt_models::maus::{Link, Maus, Network, Streams};
-use cdnopt_models::{Problem, Rational};
+use cdnopt_models::maus::{Link, Streams};
 
-/// An edge server's wish for a stream.
-#[derive(Clone, Copy)]
-pub(super) struct Demand {
-    pub(super) stream: usize,
-    pub(super) server: usize,
-    /// Utility for each unit of bitrate.
-    pub(super) density: f64,
-}
-
-/// An instance with bitrates and capacities in whole units, so that loads add up exactly.
-pub(super) struct Scaled<'a> {
-    pub(super) instance: &'a Maus,
-    pub(super) network: &'a Network,
-    /// By stream.
-    pub(super) bitrates: Vec<u64>,
-    capacities: Vec<u64>,
-    /// By stream and then by node.
-    utilities: Vec<f64>,
-    /// By falling density.
-    pub(super) demands: Vec<Demand>,
-}
-
-impl<'a> Scaled<'a> {
-    pub(super) fn new(instance: &'a Maus) -> Self {
-        let (network, stated) = (instance.network(), &instance.data().bitrates);
-        // Where the exact unit is too fine, rounding errs on the side of feasibility.
-        let finest = stated.iter().max().cloned().unwrap_or_default() / Rational::from(1u64 << 40);
-        let unit = Rational::common_unit(stated).unwrap_or(Rational::ONE).max(finest);
-        let whole = |value: Rational| value.to_integer().unwrap_or(u64::MAX);
-        let bitrates: Vec<u64> =
-            (0..instance.streams()).map(|k| whole((instance.bitrate(k) / &unit).ceil())).collect();
-        let capacities =
-            network.forwarders().map(|v| whole((instance.capacity(v) / &unit).floor())).collect();
-
-        let mut utilities = vec![0.0; instance.streams() * network.nodes()];
-        let mut demands = Vec::new();
-        for (stream, &bitrate) in bitrates.iter().enumerate() {
-            for server in network.edge_servers().filter(|&u| instance.wants(u, stream)) {
-                let utility = instance.utility(server, stream).to_f64();
-                utilities[stream * network.nodes() + server] = utility;
-                demands.push(Demand { stream, server, density: utility / bitrate as f64 });
-            }
-        }
-        demands.sort_by(|a, b| b.density.total_cmp(&a.density));
-        Self { instance, network, bitrates, capacities, utilities, demands }
-    }
-
-    pub(super) fn utility(&self, stream: usize, node: usize) -> f64 {
-        self.utilities[self.cell(stream, node)]
-    }
-
-    /// A position in a table by stream and then by node.
-    pub(super) fn cell(&self, stream: usize, node: usize) -> usize {
-        stream * self.network.nodes() + node
-    }
-
-    pub(super) fn cells(&self) -> usize {
-        self.utilities.len()
-    }
-}
+use super::Scaled;
 
 #[derive(Clone, Copy, Default)]
 struct Place {

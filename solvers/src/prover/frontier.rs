@@ -35,6 +35,10 @@ impl Frontier {
         self.0.extend([1 - first, first].map(|side| (sides[side], Rc::clone(&parent))));
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub(super) fn oldest(&mut self) -> Option<(Node, Rc<Parent>)> {
         (!self.0.is_empty()).then(|| self.0.remove(0))
     }

@@ -28,6 +28,8 @@ mod tableau;
 mod tree;
 mod writer;
 
+use std::time::Duration;
+
 use cdnopt_models::linear::Model;
 use cdnopt_models::linear::exact::Solved;
 use cdnopt_models::{Rational, limits};
@@ -43,6 +45,8 @@ use crate::{Deadline, SolveError};
 pub struct Goal {
     deadline: Deadline,
     slack: Rational,
+    /// Whether the certificate must be checked by the deadline too.
+    is_checked: bool,
     nodes: usize,
     bytes: u64,
     start: Option<Vec<Rational>>,
@@ -55,11 +59,17 @@ impl Goal {
         Self {
             deadline,
             slack: Rational::ZERO,
+            is_checked: false,
             nodes: usize::MAX,
             bytes: limits::PROOF_BYTES,
             start: None,
             threshold: None,
         }
+    }
+
+    /// Stops in time for the certificate, as it has grown, to be checked by the deadline.
+    pub(crate) fn leaving_time_to_check(self) -> Self {
+        Self { is_checked: true, ..self }
     }
 
     /// Is content with a bound within this fraction of the best point.
@@ -96,6 +106,30 @@ impl Goal {
 /// Mends a point that is whole where it must be, and nearly feasible, into a feasible one.
 pub type Mend<'a> = &'a mut dyn FnMut(&[Rational]) -> Option<Vec<Rational>>;
 
+/// For whom the prover works.
+pub(crate) trait Host {
+    /// See [`Mend`].
+    fn mend(&mut self, point: &[Rational]) -> Option<Vec<Rational>>;
+
+    /// A point that was found elsewhere since the last node.
+    fn news(&mut self) -> Option<Vec<Rational>> {
+        None
+    }
+}
+
+struct Mending<'a>(Mend<'a>);
+
+impl Host for Mending<'_> {
+    fn mend(&mut self, point: &[Rational]) -> Option<Vec<Rational>> {
+        (self.0)(point)
+    }
+}
+
+/// About how long it takes to pass on and check so many bytes of a certificate, on a slow machine.
+pub(crate) fn checking_time(bytes: u64) -> Duration {
+    Duration::from_secs_f64(bytes as f64 / 6e6)
+}
+
 /// What the prover comes to.
 #[derive(Debug)]
 pub enum Ending {
@@ -122,7 +156,16 @@ impl Ending {
 /// Solves a model and proves the result. At a limit the open nodes are closed with the bounds that
 /// they have, so a certificate is always complete, though its bound may be weak.
 pub fn prove(model: &Model, goal: Goal, mend: Mend<'_>) -> Result<Ending, SolveError> {
-    Ok(search::Search::new(model, goal, mend).run()?)
+    prove_for(model, goal, &mut Mending(mend))
+}
+
+/// [`prove`], for a host that may also find points of its own.
+pub(crate) fn prove_for(
+    model: &Model,
+    goal: Goal,
+    host: &mut dyn Host,
+) -> Result<Ending, SolveError> {
+    Ok(search::Search::new(model, goal, host).run()?)
 }
 
 /// Whether the relaxation is unbounded, or the deadline comes before that is known.

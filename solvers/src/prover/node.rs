@@ -179,7 +179,7 @@ impl Search<'_, '_> {
 
     /// Says whether the point, perhaps mended, is feasible.
     fn offer(&mut self, point: &[Rational]) -> bool {
-        self.incumbent.consider((self.mend)(point).unwrap_or_else(|| point.to_vec()))
+        self.incumbent.consider(self.host.mend(point).unwrap_or_else(|| point.to_vec()))
     }
 
     /// Offers the solution of the LP, which is whole where it must be.

@@ -14,7 +14,7 @@ use super::propagation::Propagator;
 use super::relaxation::Relaxation;
 use super::tree::Tree;
 use super::writer::{Derived, Writer};
-use super::{Ending, Goal, Mend};
+use super::{Ending, Goal, Host, checking_time};
 
 /// Up to so many rows times columns, cuts cost more than most whole searches. They are then tried
 /// only after [`NODES_WITHOUT_CUTS`], when the search starts again.
@@ -26,7 +26,7 @@ const MOST_EXTRA_DEPTH: usize = 2_000;
 pub(super) struct Search<'a, 'm> {
     pub(super) model: &'a Model,
     pub(super) goal: Goal,
-    pub(super) mend: Mend<'m>,
+    pub(super) host: &'m mut dyn Host,
     pub(super) writer: Writer<'a>,
     pub(super) relaxation: Relaxation<'a>,
     pub(super) propagator: Propagator,
@@ -53,11 +53,11 @@ enum Walked {
 }
 
 impl<'a, 'm> Search<'a, 'm> {
-    pub(super) fn new(model: &'a Model, goal: Goal, mend: Mend<'m>) -> Self {
+    pub(super) fn new(model: &'a Model, goal: Goal, host: &'m mut dyn Host) -> Self {
         let (relaxation, columns) = (Relaxation::new(model), model.variables().len());
         Self {
             model,
-            mend,
+            host,
             writer: Writer::new(model),
             propagator: Propagator::new(model, &relaxation.lines),
             relaxation,
@@ -153,6 +153,16 @@ impl<'a, 'm> Search<'a, 'm> {
             let (next, parent) = next.expect("a node is open until the root is closed");
             self.cut_short |=
                 next.depth > columns + MOST_EXTRA_DEPTH || self.writer.bytes() > self.goal.bytes;
+            if self.goal.is_checked {
+                // An open node is closed with a row as long as any.
+                let bytes = self.writer.bytes() as f64;
+                let closing = bytes * frontier.len() as f64 / self.nodes.max(1) as f64;
+                let needed = checking_time((bytes + 2.0 * closing) as u64);
+                self.cut_short |= self.goal.deadline.less(needed).has_passed();
+            }
+            if let Some(point) = (!self.cut_short).then(|| self.host.news()).flatten() {
+                self.incumbent.consider(point);
+            }
             let mark = tree.enter(next, &mut self.relaxation.domain);
             (node, step) = (Some(next), self.visit(Some((&parent, next.side)), mark)?);
         }

@@ -34,6 +34,10 @@ impl Vipr {
         &self.claim
     }
 
+    pub(crate) fn bytes(&mut self) -> io::Result<u64> {
+        self.text.seek(io::SeekFrom::End(0))
+    }
+
     /// Whether a limit stopped the branching.
     pub fn was_cut_short(&self) -> bool {
         self.cut_short

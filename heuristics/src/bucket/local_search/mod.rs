@@ -5,6 +5,7 @@
 //! stored symbols. An optimum sits on kinks of the cost curves, where no single move pays, so the
 //! kinks are rounded off at first and sharpened in stages.
 
+mod annealing;
 mod meter;
 mod moves;
 mod state;
@@ -12,6 +13,7 @@ mod state;
 use cdnopt_models::bucket::{Allocation, Bucket, Plans};
 use cdnopt_models::{Problem, Rational};
 
+pub use self::annealing::Annealing;
 use self::state::State;
 use super::rounding::Split;
 use super::{lacks_repository_links, round_as_published, super_optimum};

@@ -59,6 +59,58 @@ pub fn improve(
     Some(descend(instance, workload, tolls, start)?.into_plan(instance))
 }
 
+/// Mends a placement, and balances its load without a descent. The plan may overload a link.
+#[doc(hidden)]
+pub fn balanced(
+    instance: &CrSsSp,
+    workload: &Workload,
+    tolls: &[f64],
+    start: &[Vec<usize>],
+) -> Option<Plan> {
+    let mended = Descent::new(instance, workload, tolls, start)?.stored();
+    Some(Balance::of(instance, workload, mended).into_plan(instance))
+}
+
+/// A placement in which every server takes the sender that is cheapest under some tolls.
+#[doc(hidden)]
+pub struct Response {
+    /// The segments on each server.
+    pub stored: Vec<Vec<usize>>,
+    /// The mean delay, without the queues.
+    pub propagation: f64,
+    /// Of each queue.
+    pub utilisations: Vec<f64>,
+}
+
+impl Response {
+    /// Descends as [`improve`] does.
+    pub fn to(
+        instance: &CrSsSp,
+        workload: &Workload,
+        tolls: &[f64],
+        start: &[Vec<usize>],
+    ) -> Option<Self> {
+        let mut descent = Descent::new(instance, workload, tolls, start)?;
+        descent.run();
+        let mut traffic = vec![vec![0.0; instance.senders()]; instance.servers()];
+        for (segment, demands) in workload.demands.iter().enumerate() {
+            for (server, source) in descent.sources(segment).into_iter().enumerate() {
+                traffic[server][source.sender] += demands[server];
+            }
+        }
+        let (mut propagation, mut utilisations) = (0.0, vec![0.0; workload.queues]);
+        for (server, row) in traffic.iter().enumerate() {
+            for (sender, amount) in row.iter().enumerate().filter(|(_, amount)| **amount > 0.0) {
+                propagation += amount * workload.delays[server][sender];
+                for &(queue, fill) in &workload.crossings[server][sender] {
+                    utilisations[queue] += amount * fill;
+                }
+            }
+        }
+        Some(Self { stored: descent.stored(), propagation, utilisations })
+    }
+}
+
 fn descend<'a>(
     instance: &CrSsSp,
     workload: &'a Workload,

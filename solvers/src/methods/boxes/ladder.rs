@@ -8,11 +8,12 @@ use cdnopt_verify::arguments::boxes::{
 
 use super::listing::{Budget, list};
 use super::master::{Costs, LEAST_GAIN, Master};
+use super::nearest;
 use crate::prover::{self, Goal};
 use crate::{Search, SolveError};
 
 /// About what the best known solution costs in whole steps, and in the linear program.
-const STEPS: f64 = 1e9;
+pub(super) const STEPS: f64 = 1e9;
 const LP_COST: f64 = 1e6;
 /// Bounds that fall short of the linear program by these shares are proved on the way.
 const SHORTFALLS: [f64; 4] = [8e-3, 3e-3, 1e-3, 0.0];
@@ -20,6 +21,10 @@ const SHORTFALLS: [f64; 4] = [8e-3, 3e-3, 1e-3, 0.0];
 const FEW_BOXES: usize = 36;
 /// The first rung above the linear program, as a share of the cost.
 const FIRST_REACH: f64 = 2e-4;
+/// With no more boxes than this, the search over sets is over before any other would pay.
+const TINY: usize = 16;
+/// The tabu search gets a round for so many pairs of boxes before the proof begins.
+const BOXES_A_ROUND: usize = 200;
 const MOST_SETS: usize = 20_000;
 /// So many cheaper sets are enough to take back to the linear program.
 const SETS_A_ROUND: usize = 50;
@@ -30,6 +35,17 @@ pub(super) fn climb<P: BoxProblem>(search: &mut Search<'_, P>) -> Result<(), Sol
     let scale = scale(instance, start.objective());
     let pricing = Pricing::new(instance, &scale);
     let classes = label_classes(instance);
+    if instance.boxes() > TINY {
+        if let Some(argument) = nearest::argument(&pricing, &scale, &classes) {
+            search.certify(&argument)?;
+        }
+        search.stage("tabu search");
+        search.improve(instance.boxes().pow(2) / BOXES_A_ROUND);
+        if search.should_stop() {
+            return Ok(());
+        }
+    }
+    let start = search.standing().best().cloned().unwrap_or(start);
     let steps_a_unit = ((start.objective() * &scale).to_f64() / LP_COST).max(f64::MIN_POSITIVE);
     let costs = Costs {
         fetch: pricing
@@ -58,6 +74,7 @@ pub(super) fn climb<P: BoxProblem>(search: &mut Search<'_, P>) -> Result<(), Sol
         .flat_map(|(class, labels)| labels.iter().map(move |&label| (class, holders(label))));
     let master = Master::new(&costs, sets.collect());
     Ladder { search, instance, scale: &scale, steps_a_unit, classes, pricing, master }.climb()?;
+    search.improve_ahead(0.6);
     if search.should_stop() {
         return Ok(());
     }
@@ -72,7 +89,7 @@ pub(super) fn climb<P: BoxProblem>(search: &mut Search<'_, P>) -> Result<(), Sol
 }
 
 /// Steps in a unit of cost: a multiple of what makes all costs whole, where that is few enough.
-fn scale(instance: &Kpuflp, best: &Rational) -> Rational {
+pub(super) fn scale(instance: &Kpuflp, best: &Rational) -> Rational {
     let unit = Packing::cost_unit(instance);
     let units = (best / &unit).to_f64().max(1.0);
     match Rational::from_f64((STEPS / units).floor()).filter(Rational::is_positive) {
@@ -135,6 +152,10 @@ impl<P: BoxProblem> Ladder<'_, '_, P> {
     /// is enough. Says whether the budget sufficed.
     fn rung(&mut self, offset: f64) -> Result<bool, SolveError> {
         loop {
+            self.search.poll();
+            if self.search.is_settled() {
+                return Ok(false);
+            }
             match self.list_all(offset) {
                 Listing::OverBudget => return Ok(false),
                 Listing::Improved => self.price(),

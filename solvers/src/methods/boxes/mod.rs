@@ -10,6 +10,9 @@ mod descent;
 mod ladder;
 mod listing;
 mod master;
+mod moves;
+mod nearest;
+mod tabu;
 
 use cdnopt_heuristics::boxes::local_search;
 use cdnopt_models::boxes::{BoxProblem, Kpuflp, Rainbow};
@@ -28,5 +31,6 @@ pub const fn method<P: BoxProblem>() -> Method<P> {
     Method::<P>::plain()
         .with_start(|search| search.offer_heuristic(&local_search()))
         .with_auto(ladder::climb)
+        .with_improver(tabu::improver)
         .with_argument(check)
 }

@@ -4,6 +4,7 @@
 //! that uses its structure. Its plans are a solution, and its prices a certificate for every q.
 //! Whole symbols and volume discounts leave a gap, which branching closes on small instances.
 
+mod annealing;
 mod blocks;
 mod interior;
 mod relaxation;
@@ -25,7 +26,7 @@ const TINY_MODEL: u64 = 5_000;
 const BRANCHING_MODEL: u64 = 30_000;
 
 /// The method for `bucket`.
-pub const METHOD: Method<Bucket> = BY_PRICES.with_auto(auto);
+pub const METHOD: Method<Bucket> = BY_PRICES.with_auto(auto).with_improver(annealing::improver);
 
 /// The structured part of [`METHOD`] alone, without the linear model to fall back on.
 pub const BY_PRICES: Method<Bucket> =
@@ -58,13 +59,16 @@ fn auto(search: &mut Search<'_, Bucket>) -> Result<(), SolveError> {
     }
     let needs_branching = instance.q().is_some() || !instance.is_convex();
     let has_solution = search.standing().best().is_some();
-    if entries
-        > if needs_branching && has_solution { BRANCHING_MODEL } else { limits::MODEL_ENTRIES }
+    if entries > limits::MODEL_ENTRIES || (needs_branching && has_solution && !can_branch(instance))
     {
         search.note("the model is too large to close the gap; the bound is that of its relaxation");
         return Ok(());
     }
     search.solve_model()
+}
+
+fn can_branch(instance: &Bucket) -> bool {
+    instance.model_entries(Bucket::FORMULATIONS[0]) <= BRANCHING_MODEL
 }
 
 fn by_prices(search: &mut Search<'_, Bucket>) -> Result<(), SolveError> {

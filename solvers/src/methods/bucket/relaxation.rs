@@ -1,13 +1,17 @@
 //! Good fractions and a certified bound, from linear programs over blocks.
 
+use std::ops::Range;
+
 use cdnopt_heuristics::bucket::round_by_cost;
 use cdnopt_models::bucket::{Allocation, Bucket, Costs, Curve};
+use cdnopt_models::random::seeded;
 use cdnopt_models::{Precision, Rational};
 use cdnopt_verify::arguments::bucket::{Argument, Prices};
+use rand::Rng;
 
 use super::blocks::Partition;
-use super::infeasible;
 use super::interior::{self, Block, Optimum, Tariffs};
+use super::{can_branch, infeasible};
 use crate::{Search, SolveError};
 
 /// The gap of the relaxation that is close enough where rounding or discounts add a larger one.
@@ -15,6 +19,8 @@ const ROUGH_GAP: f64 = 1e-4;
 /// How far within the wanted gap a refinement aims.
 const MARGIN: f64 = 0.4;
 const MOST_DESCENTS: usize = 12;
+/// How far a shake may raise the logarithm of a link's traffic. It lowers it by half as much.
+const SPREADS: Range<f64> = 0.2..2.0;
 /// A float has no more decimal digits to give.
 const DIGITS: usize = 15;
 
@@ -40,6 +46,9 @@ pub(super) fn solve(search: &mut Search<'_, Bucket>) -> Result<Vec<Allocation>, 
     let mut best = relaxation.under_envelopes()?;
     if !instance.is_convex() {
         best = relaxation.descend(best)?;
+        if relaxation.search.has_budget() && instance.q().is_none() && !can_branch(instance) {
+            best = relaxation.wander(best)?;
+        }
     }
     Ok(best.allocations)
 }
@@ -90,6 +99,29 @@ impl Relaxation<'_, '_> {
                 break;
             }
             best = found;
+        }
+        Ok(best)
+    }
+
+    /// Spends the budget on descents from the discounts that a somewhat other traffic would earn.
+    fn wander(&mut self, mut best: Fractions) -> Result<Fractions, SolveError> {
+        let (blocks, mut random) = (self.partition.blocks(), seeded(0, "discounts"));
+        while !self.search.should_stop() {
+            let spread = random.random_range(SPREADS);
+            let mut shaken = |amounts: &[Rational]| -> Vec<Rational> {
+                let shake = |amount: &Rational| {
+                    let factor = libm::exp(spread * random.random_range(-0.5..1.0));
+                    Rational::from_digits(amount.to_f64() * factor, 6).unwrap_or_default()
+                };
+                amounts.iter().map(shake).collect()
+            };
+            let (traffic, uploads) = (shaken(&best.costs.traffic), shaken(&best.costs.uploads));
+            let tariffs = tariffs(&self.fluid, &traffic, &uploads, Curve::convex_about);
+            let (_, found) = self.run(&tariffs, &blocks)?;
+            let found = self.descend(found)?;
+            if found.cost < best.cost {
+                best = found;
+            }
         }
         Ok(best)
     }

@@ -11,7 +11,7 @@ use super::master::Master;
 use crate::{Search, SolveError};
 
 /// Beyond this relative gap the tangents are at fault, and an exact solution would not help.
-const CLOSE: f64 = 1e-3;
+pub(super) const CLOSE: f64 = 1e-3;
 
 pub(super) fn solve(search: &mut Search<'_, CrSsSp>, views: &Views<'_>) -> Result<(), SolveError> {
     let mut last = None;
@@ -54,7 +54,7 @@ pub(super) fn offer_rounded(search: &mut Search<'_, CrSsSp>, master: &Master<'_>
     offer_improved(search, master.views, &master.duals().tolls, &master.placement());
 }
 
-fn offer_improved(
+pub(super) fn offer_improved(
     search: &mut Search<'_, CrSsSp>,
     views: &Views<'_>,
     tolls: &[f64],
@@ -67,7 +67,7 @@ fn offer_improved(
 }
 
 /// Certifies the bound under fixed tolls, and says whether it came close.
-fn round(
+pub(super) fn round(
     search: &mut Search<'_, CrSsSp>,
     views: &Views<'_>,
     tolls: &[f64],
@@ -101,7 +101,10 @@ fn round(
     Ok(true)
 }
 
-fn certify(search: &mut Search<'_, CrSsSp>, prices: &Prices) -> Result<Proven, SolveError> {
+pub(super) fn certify(
+    search: &mut Search<'_, CrSsSp>,
+    prices: &Prices,
+) -> Result<Proven, SolveError> {
     search.certify(&Argument { steps: vec![Step::Leaf(prices.clone())] })
 }
 

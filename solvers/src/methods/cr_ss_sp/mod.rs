@@ -5,11 +5,13 @@
 //! linear problem is solved exactly, which settles all but congested instances. Those go on to
 //! branch and price, with the tolls as variables.
 
+mod blend;
 mod branching;
 mod linearised;
 mod master;
 mod outer;
 mod pricing;
+mod tolls;
 mod tree;
 
 use cdnopt_heuristics::cr_ss_sp::{LOCAL_SEARCH, Workload};
@@ -28,6 +30,8 @@ pub const METHOD: Method<CrSsSp> = Method::plain()
 
 /// Up to this many coefficients, CBC's cuts close a linear instance sooner than branching alone.
 const SMALL_MODEL: u64 = 100_000;
+/// Up to so many servers times segments, the master program finds the tolls quickly.
+const FEW_COPIES: usize = 2_000;
 
 /// An instance in the forms that the steps of the method share.
 struct Views<'a> {
@@ -44,8 +48,18 @@ impl<'a> Views<'a> {
 
 fn solve(search: &mut Search<'_, CrSsSp>) -> Result<(), SolveError> {
     let views = Views::of(search.instance());
-    linearised::solve(search, &views)?;
     let is_linear = views.instance.queues().is_empty();
+    let has_start = search.standing().best().is_some();
+    let is_large = !is_linear && views.instance.servers() * views.instance.segments() > FEW_COPIES;
+    if has_start || !is_large {
+        linearised::solve(search, &views)?;
+    }
+    if is_large
+        && !search.should_stop()
+        && search.standing().gap().is_none_or(|gap| gap > linearised::CLOSE)
+    {
+        tolls::settle(search, &views)?;
+    }
     if search.should_stop() {
         Ok(())
     } else if is_linear && views.instance.model_entries(CrSsSp::FORMULATIONS[0]) <= SMALL_MODEL {

@@ -1,33 +1,66 @@
-//! The exact method for `maus`: local search, and then the proving branch-and-bound on the default
-//! model, which branches first on which reflectors carry which streams.
+//! The exact method for `maus`: annealing, and then the proving branch-and-bound on the default
+//! model, which branches first on which reflectors carry which streams. Where there are many
+//! streams and few reflectors, prices on the capacities come first, and split the problem by stream.
+
+mod annealing;
+mod carriers;
+mod filling;
+mod knapsack;
+mod market;
+mod trees;
 
 use cdnopt_heuristics::maus::{GREEDY, LOCAL_SEARCH};
 use cdnopt_models::maus::Maus;
 use cdnopt_models::{Formulation, Problem, Rational, limits};
-use cdnopt_verify::arguments::maus::{Argument, check};
+use cdnopt_verify::arguments::maus::{Argument, Prices, check};
 
+use self::filling::Filling;
+use self::market::Market;
+use self::trees::Trees;
 use crate::{Method, Search, SolveError};
 
 /// Most small instances need fewer nodes than this, and a few need a thousand times as many.
 const GLANCE_NODES: usize = 30;
+/// With no more streams times edge servers than this, the proof is over before annealing would pay.
+const FEW_DEMANDS: usize = 48;
+/// Annealing goes on for a round without a find for so many of those.
+const DEMANDS_A_ROUND: usize = 8;
+const MOST_IDLE_ROUNDS: usize = 100;
+/// From so many streams for each forwarder on, few of them are mixed in the market.
+const STREAMS_A_FORWARDER: usize = 4;
+/// Limits on the market's linear program, and on the work of one of its rounds.
+const MOST_STREAMS: usize = 5_000;
+const MOST_PRICING: u64 = 4_000_000;
+const IDLE_FILLINGS: usize = 20;
 
 /// The method for `maus`.
-pub const METHOD: Method<Maus> =
-    Method::<Maus>::plain().with_start(start).with_auto(solve).with_argument(check);
+pub const METHOD: Method<Maus> = Method::<Maus>::plain()
+    .with_start(start)
+    .with_auto(solve)
+    .with_improver(annealing::improver)
+    .with_argument(check);
+
+fn demands(instance: &Maus) -> usize {
+    instance.streams() * instance.network().edge_servers().len()
+}
 
 /// Local search does not look at the clock, so a quick answer is handed in first.
 fn start(search: &mut Search<'_, Maus>) -> Result<(), SolveError> {
     search.offer_heuristic(&GREEDY)?;
-    if search.should_stop() { Ok(()) } else { search.offer_heuristic(&LOCAL_SEARCH) }
+    let will_anneal = search.options.is_auto() && demands(search.instance()) > FEW_DEMANDS;
+    if search.should_stop() || will_anneal { Ok(()) } else { search.offer_heuristic(&LOCAL_SEARCH) }
 }
 
 fn solve(search: &mut Search<'_, Maus>) -> Result<(), SolveError> {
     let (instance, model) = (search.instance(), Maus::FORMULATIONS[0]);
     search.certify(&Argument { price: clearing_price(instance) })?;
+    if demands(instance) > FEW_DEMANDS && !search.should_stop() {
+        find_a_good_solution(search)?;
+    }
     if search.should_stop() {
         Ok(())
     } else if instance.model_entries(model) > limits::MODEL_ENTRIES {
-        search.note("the linear model is too large to build, so the bound ignores the links");
+        search.note("the linear model is too large to build, so the bound is that of prices");
         Ok(())
     } else if search.options.threshold.is_some() {
         search.solve_model()
@@ -36,6 +69,30 @@ fn solve(search: &mut Search<'_, Maus>) -> Result<(), SolveError> {
     } else {
         search.branch_and_bound(model)
     }
+}
+
+fn find_a_good_solution(search: &mut Search<'_, Maus>) -> Result<(), SolveError> {
+    let instance = search.instance();
+    let fewest = STREAMS_A_FORWARDER * instance.network().forwarders().len();
+    if !(fewest..=MOST_STREAMS).contains(&instance.streams())
+        || Prices::work(instance) > MOST_PRICING
+    {
+        search.stage("annealing");
+        search.improve((demands(instance) / DEMANDS_A_ROUND).min(MOST_IDLE_ROUNDS));
+        return Ok(());
+    }
+    search.stage("pricing the capacities");
+    let mut trees = Trees::new(instance);
+    let market = Market::clear(&mut trees, search.deadline().share(0.5));
+    let unit = trees.scaled.unit.to_f64();
+    let exact = |price: &f64| Rational::from_digits(price / unit, 12).unwrap_or_default();
+    search.certify(&Prices { prices: market.prices.iter().map(exact).collect() })?;
+    search.stage("filling the forwarders");
+    search.use_improver(Box::new(Filling::new(trees, market)));
+    search.improve(IDLE_FILLINGS);
+    // Branching seldom gets past these prices.
+    search.improve_ahead(0.75);
+    Ok(())
 }
 
 /// The utility per bitrate of the best delivery for which the reflectors have no capacity left.

@@ -1,0 +1,235 @@
+//! Searches for better solutions that run beside the proof: in turns with it, or on other threads.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Scope, Thread};
+use std::time::{Duration, Instant};
+
+use cdnopt_models::{Problem, Rational, Sense};
+use cdnopt_verify::Verified;
+
+use crate::Search;
+
+const STAGE: &str = "searching for better solutions";
+/// Most solves end sooner. They are left alone, so they give the same solution every time.
+const HEAD_START: Duration = Duration::from_millis(200);
+/// On one thread, the least and the greatest share of the time that goes to the improver.
+const SHARES: (f64, f64) = (0.1, 0.6);
+/// Between those, it may go on for so many times as long as it took to its last find.
+const PERSEVERANCE: f64 = 4.0;
+
+/// A search without an end. It never looks at the clock, so a count of rounds is repeatable.
+pub(crate) trait Improver<S> {
+    /// Works for a few milliseconds. Returns a solution that seems to beat the best one.
+    fn round(&mut self, best: Option<&Verified<S>>) -> Option<S>;
+}
+
+/// Makes an improver from a seed, if there is one for the instance.
+pub(crate) type MakeImprover<P> =
+    for<'a> fn(&'a P, u64) -> Option<Box<dyn Improver<<P as Problem>::Solution> + 'a>>;
+
+/// The improvers of one solve.
+pub(crate) struct Improvers<'a, S> {
+    /// That of the solve's own thread. It is made when it is first needed.
+    own: Option<Option<Box<dyn Improver<S> + 'a>>>,
+    crew: Option<Crew<S>>,
+    started: Instant,
+    spent: Duration,
+    spent_at_last_find: Duration,
+}
+
+impl<S> Improvers<'_, S> {
+    pub(crate) fn new() -> Self {
+        let (spent, spent_at_last_find) = Default::default();
+        Self { own: None, crew: None, started: Instant::now(), spent, spent_at_last_find }
+    }
+
+    fn has_its_turn(&self) -> bool {
+        let elapsed = self.started.elapsed();
+        let earned = self.spent_at_last_find.mul_f64(PERSEVERANCE);
+        let due = earned.clamp(elapsed.mul_f64(SHARES.0), elapsed.mul_f64(SHARES.1));
+        elapsed > HEAD_START && self.spent < due
+    }
+}
+
+/// The other threads, which end when this is dropped.
+struct Crew<S> {
+    board: Arc<Board<S>>,
+    threads: Vec<Thread>,
+}
+
+impl<S> Drop for Crew<S> {
+    fn drop(&mut self) {
+        self.board.is_over.store(true, Ordering::Relaxed);
+        self.threads.iter().for_each(Thread::unpark);
+    }
+}
+
+/// What the threads share.
+struct Board<S> {
+    sense: Sense,
+    best: Mutex<Option<Arc<Verified<S>>>>,
+    is_over: AtomicBool,
+}
+
+impl<S> Board<S> {
+    fn best(&self) -> MutexGuard<'_, Option<Arc<Verified<S>>>> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn post(&self, objective: &Rational, solution: impl FnOnce() -> Verified<S>) {
+        let mut best = self.best();
+        if best.as_ref().is_none_or(|best| self.sense.prefers(objective, best.objective())) {
+            *best = Some(Arc::new(solution()));
+        }
+    }
+}
+
+fn work<P: Problem>(instance: &P, make: MakeImprover<P>, seed: u64, board: &Board<P::Solution>) {
+    thread::park_timeout(HEAD_START);
+    let goes_on = || !board.is_over.load(Ordering::Relaxed);
+    let Some(mut improver) = goes_on().then(|| make(instance, seed)).flatten() else { return };
+    while goes_on() {
+        let best = board.best().clone();
+        if let Some(found) = improver.round(best.as_deref())
+            && let Ok(found) = cdnopt_verify::check(instance, found, &Rational::ZERO)
+        {
+            board.post(&found.objective().clone(), || found);
+        }
+    }
+}
+
+impl<'a, P: Problem> Search<'a, P> {
+    /// Starts an improver on each thread that the options allow beyond this one.
+    pub(crate) fn hire<'scope>(&mut self, scope: &'scope Scope<'scope, '_>)
+    where
+        'a: 'scope,
+    {
+        let Some(make) = self.method.improver.filter(|_| self.options.threads > 1) else { return };
+        let instance = self.instance();
+        let (best, is_over) = Default::default();
+        let board = Arc::new(Board { sense: instance.sense(), best, is_over });
+        let spawn = |seed: usize| {
+            let board = Arc::clone(&board);
+            let work = move || work(instance, make, seed as u64, &board);
+            Some(thread::Builder::new().spawn_scoped(scope, work).ok()?.thread().clone())
+        };
+        let threads = (1..self.options.threads).map_while(spawn).collect();
+        self.improvers.crew = Some(Crew { board, threads });
+        self.confer();
+    }
+
+    /// Has this thread go on with another improver.
+    pub(crate) fn use_improver(&mut self, improver: Box<dyn Improver<P::Solution> + 'a>) {
+        self.improvers.own = Some(Some(improver));
+    }
+
+    /// Trades the best solution with the other threads, and says whether theirs was better.
+    fn confer(&mut self) -> bool {
+        let Some(Crew { board, .. }) = &self.improvers.crew else { return false };
+        let ours = self.standing().best();
+        ours.iter().for_each(|&ours| board.post(ours.objective(), || ours.clone()));
+        let theirs = board.best().clone().filter(|theirs| {
+            ours.is_none_or(|ours| board.sense.prefers(theirs.objective(), ours.objective()))
+        });
+        theirs.is_some_and(|theirs| self.accept(Arc::unwrap_or_clone(theirs)))
+    }
+
+    /// Lets the improvers catch up with a proof, which calls this often. Says whether the best
+    /// solution has changed.
+    pub(crate) fn poll(&mut self) -> bool {
+        match self.improvers.crew {
+            Some(_) => self.confer(),
+            None => self.has_budget() && self.improve_while(|it| it.improvers.has_its_turn()),
+        }
+    }
+
+    /// Spends a share of the budget before a step that may not poll for long, unless other threads
+    /// search meanwhile.
+    pub(crate) fn improve_ahead(&mut self, share: f64) {
+        if self.has_budget() && self.improvers.crew.is_none() {
+            let deadline = self.deadline().share(share);
+            self.stage(STAGE);
+            self.improve_while(|_| !deadline.has_passed());
+        }
+    }
+
+    /// Spends what is left of the budget.
+    pub(crate) fn improve_to_the_end(&mut self) {
+        if self.has_budget() && self.method.improver.is_some() && !self.should_stop() {
+            self.stage(STAGE);
+            self.improve_while(|_| true);
+        }
+    }
+
+    /// Runs the improver until so many rounds in a row have found nothing. Says whether any did.
+    pub(crate) fn improve(&mut self, patience: usize) -> bool {
+        let (mut idle, mut last) = (0, self.standing().objective().cloned());
+        self.improve_while(|search| {
+            let best = search.standing().objective();
+            idle = if best == last.as_ref() { idle + 1 } else { 1 };
+            last = best.cloned();
+            idle <= patience
+        })
+    }
+
+    /// Runs the improver while `goes_on` allows, and says whether the best solution has changed.
+    pub(crate) fn improve_while(&mut self, mut goes_on: impl FnMut(&Self) -> bool) -> bool {
+        let mut has_improved = self.confer();
+        while goes_on(self) && !self.should_stop() {
+            let (started, instance) = (Instant::now(), self.instance());
+            let make = || self.method.improver?(instance, 0);
+            let mut own = self.improvers.own.take().unwrap_or_else(make);
+            let found = own.as_mut().map(|own| own.round(self.standing().best()));
+            self.improvers.own = Some(own);
+            let Some(found) = found else { break };
+            // Floating point may have misled it, and then there is just no find.
+            let is_better = found.is_some_and(|found| self.offer(found) == Ok(true));
+            self.improvers.spent += started.elapsed();
+            if is_better {
+                self.improvers.spent_at_last_find = self.improvers.spent;
+            }
+            has_improved |= self.confer() | is_better;
+        }
+        has_improved
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use cdnopt_corpus::named;
+    use cdnopt_heuristics::{Context, Heuristic};
+
+    use super::*;
+    use crate::{Method, methods};
+
+    /// The improver alone gets from a poor start to the known optimum, by feasible solutions.
+    fn assert_reaches<P: Problem>(method: Method<P>, start: &Heuristic<P>, name: &str) {
+        let case = named::find(name).unwrap();
+        let (instance, optimum): (P, _) = (case.instance().unwrap(), case.optimum.unwrap());
+        let check = |found| cdnopt_verify::check(&instance, found, &Rational::ZERO).unwrap();
+        let is_optimal = |it: &Verified<_>| (it.objective().to_f64() / optimum - 1.0).abs() < 1e-9;
+        let mut best = check(start.run(&instance, &Context::new(0)).unwrap().solution);
+        assert!(!is_optimal(&best), "{name} needs no search");
+        let mut improver = method.improver.unwrap()(&instance, 0).unwrap();
+        for _ in 0..300 {
+            let found = improver.round(Some(&best)).map(check);
+            best = found
+                .filter(|it| P::SENSE.prefers(it.objective(), best.objective()))
+                .unwrap_or(best);
+            if is_optimal(&best) {
+                return;
+            }
+        }
+        panic!("{name}: {}, not {optimum}", best.objective());
+    }
+
+    #[test]
+    fn each_improver_reaches_a_known_optimum() {
+        use cdnopt_heuristics::{boxes, bucket, maus};
+        assert_reaches(methods::boxes::KPUFLP, &boxes::random(), "kpuflp/geant2012");
+        assert_reaches(methods::boxes::RAINBOW, &boxes::random(), "rainbow/petersen");
+        assert_reaches(methods::maus::METHOD, &maus::GREEDY, "maus/random-5");
+        assert_reaches(methods::bucket::METHOD, &bucket::RANDOM, "bucket/q7-2");
+    }
+}
