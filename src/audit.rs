@@ -185,9 +185,10 @@ impl<'a, P: Builtin> Audit<'a, P> {
         self
     }
 
-    /// Sets the time for each optimum, which is a minute otherwise.
+    /// Sets the time for each optimum, which is spent where no proof ends sooner. Otherwise a
+    /// search gives up where it would without a limit, or after a minute.
     pub fn with_time_limit(mut self, limit: Duration) -> Self {
-        self.rules.time_limit = limit;
+        (self.rules.time_limit, self.rules.is_budget) = (limit, true);
         self
     }
 

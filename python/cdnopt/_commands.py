@@ -78,17 +78,17 @@ def solve(
     *,
     backend: str | None = None,
     proof: PathLike | None = None,
+    threads: int | None = None,
     progress: bool = True,
 ) -> Result:
     """Solves an instance, or a PuLP problem, exactly.
 
     With `verified`, the checker that is proved in Coq confirms the result. A certificate goes to
-    the file `proof`.
+    the file `proof`. A `time_limit` is spent, on all cores unless `threads` says otherwise.
     """
     job = _job_on(["solve"], instance)
-    job.words += flags(time_limit=time_limit, gap=gap, backend=backend, proof=proof) + switches(
-        verified=verified
-    )
+    job.words += flags(time_limit=time_limit, gap=gap, backend=backend, proof=proof)
+    job.words += flags(threads=threads) + switches(verified=verified)
     return Result(json.loads(job.run(progress=progress)))
 
 

@@ -63,8 +63,11 @@ impl Meter {
 
     pub(super) fn solving(&mut self, progress: &Progress) {
         let bound = progress.bound.as_ref().and_then(|bound| bound.proven.value());
-        let [best, bound] = [progress.objective, bound.map(|bound| bound.to_f64())]
-            .map(|value| value.map_or("none".into(), table::number));
-        self.say(format!("best {best}, bound {bound}  {}", progress.stage));
+        let (best, bound) = (progress.objective, bound.map(|bound| bound.to_f64()));
+        let gap = best.zip(bound).map(|(best, bound)| ((best - bound) / best).abs());
+        let gap = gap.filter(|gap| gap.is_finite()).map(|gap| format!(", gap {:.3}%", 100.0 * gap));
+        let [best, bound] = [best, bound].map(|value| value.map_or("none".into(), table::number));
+        let gap = gap.unwrap_or_default();
+        self.say(format!("best {best}, bound {bound}{gap}  {}", progress.stage));
     }
 }

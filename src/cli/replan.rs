@@ -43,7 +43,7 @@ pub(super) fn run(args: &Args, output: Output) -> Result<Ending, Error> {
         .map_err(|error| error.in_file(args.old_solution.display()))?;
 
     // The rest of the time is for moving less.
-    let options = Options::new().with_time_limit(deadline.share(0.7).remaining());
+    let options = Options::new().with_time_limit(deadline.share(0.7).remaining()).promptly();
     let options = options.with_gap(args.gap.as_ref().map_or(0.0, Rational::to_f64));
     let mut meter = Meter::spinner();
     let solved =

@@ -25,9 +25,13 @@ pub(super) struct Args {
     /// What solves it
     #[arg(long, value_enum, default_value_t)]
     backend: BackendName,
-    /// Stop after this many seconds, with the best solution and bound
+    /// Spend up to this many seconds, and then stop with the best solution and bound
     #[arg(long, value_name = "SECONDS", value_parser = flags::seconds)]
     time_limit: Option<Duration>,
+    /// One thread proves, and the others search for better solutions [default: one for each core
+    /// with --time-limit, else 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
     /// Stop once the bound is within this fraction of the objective
     #[arg(long, value_parser = flags::non_negative)]
     gap: Option<Rational>,
@@ -65,6 +69,7 @@ impl Solve<'_> {
         let mut options = Options::new()
             .with_evidence()
             .with_backend(args.backend.into())
+            .with_threads(flags::jobs(args.threads.or(args.time_limit.is_none().then_some(1))))
             .with_gap(args.gap.as_ref().map_or(0.0, Rational::to_f64))
             .with_time_limit(
                 args.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed())),

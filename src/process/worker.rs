@@ -21,6 +21,8 @@ use crate::{Builtin, Error};
 
 /// How long past the time limit this process may go on checking a certificate.
 const CHECKING_GRACE: Duration = Duration::from_secs(1);
+/// The solver is asked to stop up to so early, so that it can hand in what it has.
+const HANDING_IN: Duration = Duration::from_secs(1);
 
 /// The state of a solve, for a progress display. Its figures have not been checked here.
 #[derive(Default)]
@@ -137,9 +139,7 @@ impl Worker {
         let deadline = Deadline::after(options.time_limit());
         let checked_by =
             Deadline::after(options.time_limit().map(|limit| limit.saturating_add(CHECKING_GRACE)));
-        // The solver is asked to stop a little early, so that it can hand in what it has.
-        let soft_limit =
-            options.time_limit().map(|limit| limit - (limit / 10).min(Duration::from_secs(2)));
+        let soft_limit = options.time_limit().map(|limit| limit - (limit / 10).min(HANDING_IN));
         self.send(instance, Job::Solve(options.clone().with_time_limit(soft_limit)))?;
 
         let (mut progress, mut best) = (Progress::default(), None);

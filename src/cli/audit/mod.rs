@@ -132,7 +132,7 @@ impl<'a> Prepared<'a> {
         let mut rules = args.entrants.rules(args.time_limit.unwrap_or(TIME_LIMIT));
         (rules.backend, rules.certify, rules.gap) =
             (args.backend.into(), args.certify || args.verified, args.gap.clone());
-        rules.verified = args.verified;
+        (rules.verified, rules.is_budget) = (args.verified, args.time_limit.is_some());
         if let Some(limit) = args.time_limit.filter(|_| rules.builtin_time_limit.is_none()) {
             rules.command_time_limit = limit;
         }

@@ -166,7 +166,7 @@ impl Design {
         plain.or_else(|| self.point_lacking_in(other).map(String::from)).or_else(|| {
             let [ours, theirs] = [self, other].map(|design| json!(design.rules));
             let mut names = ours.as_object()?.keys();
-            let is_free = |name: &str| ["entrants", "parameters"].contains(&name);
+            let is_free = |name: &str| ["entrants", "parameters", "is_budget"].contains(&name);
             names.find(|name| !is_free(name) && ours[name] != theirs[name]).cloned()
         })
     }

@@ -93,6 +93,9 @@ pub struct Rules {
     pub gap: Rational,
     /// The time for each optimum.
     pub time_limit: Duration,
+    /// Whether the user set that time, so that it is there to be spent.
+    #[serde(default)]
+    pub is_budget: bool,
     /// The time for each run of an outside heuristic.
     pub command_time_limit: Duration,
     /// The time for each run of a built-in one.
@@ -111,6 +114,7 @@ impl Default for Rules {
             verified: false,
             gap: Rational::ZERO,
             time_limit: Duration::from_secs(60),
+            is_budget: false,
             command_time_limit: Duration::from_secs(10),
             builtin_time_limit: None,
         }
@@ -122,6 +126,7 @@ impl Rules {
     pub(crate) fn options(&self) -> Options {
         let options = Options::new().with_backend(self.backend).with_time_limit(self.time_limit);
         let options = options.with_gap(self.gap.to_f64());
+        let options = if self.is_budget { options } else { options.promptly() };
         if self.certify { options.with_proof(ProofKind::Json) } else { options }
     }
 

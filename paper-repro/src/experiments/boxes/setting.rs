@@ -121,7 +121,7 @@ impl<'a> Setting<'a> {
         }
         let is_easy = self.k == 1 || self.boxes <= MOST_BOXES_A_LABEL * self.k;
         let gap = if is_easy { 0.0 } else { GAP };
-        let options = Options::new().with_gap(gap).with_time_limit(PATIENCE);
+        let options = Options::new().with_gap(gap).with_time_limit(PATIENCE).promptly();
         let outcome = methods::boxes::KPUFLP.solve(&instance, &options)?;
         if let Some(best) = outcome.best().filter(|_| outcome.status() == Status::Optimal) {
             record(&mut sample, OPTIMUM, &Metrics::of(&instance, best.solution()));
