@@ -5,14 +5,14 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from . import peer, proofs, scaling, scripts, verified
+from . import peer, proofs, rivals, scaling, scripts, verified
 from .measure import ROOT, Bench
 
 CARGO_SUITES = {
     "readers": "bench --quiet --bench readers",
     "hunt": "bench --quiet --bench hunt",
 }
-SUITES = ["peer", "proofs", "scaling", "verified", "scripts", *CARGO_SUITES]
+SUITES = ["rivals", "peer", "proofs", "scaling", "verified", "scripts", *CARGO_SUITES]
 
 
 def main() -> None:
@@ -26,6 +26,12 @@ def main() -> None:
         default=ROOT.parent / "shared" / "cases" / "large",
         help="the large reference instances; without them, only generated ones are used",
     )
+    parser.add_argument(
+        "--ufllib",
+        type=Path,
+        default=ROOT.parent / "shared" / "data" / "ufllib",
+        help="a folder with instances of UflLib",
+    )
     options = parser.parse_args()
     for name in set(options.suites) - set(SUITES):
         parser.error(f"there is no suite {name!r}")
@@ -33,7 +39,9 @@ def main() -> None:
         bench = Bench(Path(folder), options.only)
         for suite in options.suites or SUITES:
             print(f"\n## {suite}\n", flush=True)
-            if suite == "peer":
+            if suite == "rivals":
+                rivals.run(bench, options.ufllib)
+            elif suite == "peer":
                 peer.run(bench, options.cases, options.peer_limit)
             elif suite == "proofs":
                 proofs.run(bench)

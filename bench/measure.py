@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .solver import Reached
+
 ROOT = Path(__file__).resolve().parent.parent
 CDNOPT = ROOT / "target" / "release" / "cdnopt"
 
@@ -61,6 +63,10 @@ class Bench:
     def fastest(self, words: str, *files: Path | str) -> Run:
         """The quickest of three runs, for those too short to time once."""
         return min((self.cdnopt(words, *files) for _ in range(3)), key=lambda run: run.seconds)
+
+    def peer(self, solver: str, model: Path, limit: float) -> tuple[Reached, Run]:
+        run = self.execute([sys.executable, "-m", "bench.solver", solver, str(model), str(limit)])
+        return Reached(**run.result), run
 
     def generate(self, flags: str) -> Path:
         return self.cdnopt(f"generate {flags}").output

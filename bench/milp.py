@@ -13,41 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from .measure import CDNOPT, duration, heading, row, size
-
-
-def highs(path: Path, limit: float) -> tuple[str, float]:
-    """Its status, and the CPU seconds of its solve."""
-    import highspy
-
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("threads", 1)
-    solver.setOptionValue("time_limit", limit)
-    solver.setOptionValue("mip_rel_gap", 0.0)
-    solver.readModel(str(path))
-    started = time.process_time()
-    solver.run()
-    seconds = time.process_time() - started
-    return solver.modelStatusToString(solver.getModelStatus()).lower(), seconds
-
-
-def scip(path: Path, limit: float) -> tuple[str, float]:
-    """Its status, and the CPU seconds of its solve."""
-    import pyscipopt
-
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.readProblem(str(path))
-    model.setParam("limits/time", limit)
-    started = time.process_time()
-    model.optimize()
-    return model.getStatus(), time.process_time() - started
+from .solver import highs, scip
 
 
 def cdnopt(program: Path, path: Path, limit: float, proof: Path) -> tuple[Any, float, float]:
     """The result, and the CPU and wall seconds of reading, solving, proving and checking."""
     command = [str(word) for word in (program, "solve", path, "--json", "--proof", proof)]
-    command += ["--time-limit", str(limit)]
+    command += ["--time-limit", str(limit), "--threads", "1"]
     before, started = os.times(), time.perf_counter()
     result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     after, wall = os.times(), time.perf_counter() - started
@@ -75,14 +47,17 @@ def main() -> None:
             shown = status
             if status == "optimal":
                 shown = exact if len(exact) <= 20 else f"{result['objective']:.12g}…"
-            peers = (peer(path, options.limit) for peer in (highs, scip))
+            peers = (peer(str(path), options.limit) for peer in (highs, scip))
             row(
                 path.stem,
                 shown,
                 duration(cpu),
                 duration(wall),
                 size(proof) if proof.exists() else "none",
-                *(duration(s) + ("" if said == status else f" ({said})") for said, s in peers),
+                *(
+                    duration(peer.seconds) + ("" if peer.status == status else f" ({peer.status})")
+                    for peer in peers
+                ),
             )
 
 

@@ -61,16 +61,18 @@ def peer_model(bench: Bench, instance: Path) -> tuple[Path, str]:
     if writer is None:
         paper = " --formulation paper" if data["problem"] == "maus" else ""
         exported = bench.cdnopt(f"export --format lp{paper}", instance, suffix="lp")
-        return exported.output, "ipm" if data["problem"] == "bucket" else "mip"
+        return exported.output, "highs-ipm" if data["problem"] == "bucket" else "highs"
     path = bench.folder / "textbook.lp"
     path.write_text("\n".join(writer(data)) + "\n")
-    return path, "mip"
+    return path, "highs"
 
 
 def solve(bench: Bench, case: Case, instance: Path) -> tuple[Run, list[str]]:
     """Solves with a certificate, checks that in a new process, and describes the run."""
     proof = bench.folder / "proof.json"
-    ours = bench.cdnopt(f"solve --time-limit 60 {case.flags}", instance, "--proof", proof)
+    ours = bench.cdnopt(
+        f"solve --time-limit 60 --threads 1 {case.flags}", instance, "--proof", proof
+    )
     result = ours.result
     if result["proof"] is not None:
         bench.cdnopt("check --tolerance 0", instance, ours.output, "--proof", proof)
@@ -83,14 +85,13 @@ def solve(bench: Bench, case: Case, instance: Path) -> tuple[Run, list[str]]:
 
 def compare(bench: Bench, ours: Run, instance: Path, limit: float) -> list[str]:
     model, solver = peer_model(bench, instance)
-    run = bench.execute([sys.executable, "-m", "bench.highs", str(model), str(limit), solver])
-    peer, objective = run.result, ours.result["objective"]
-    both_optimal = peer["optimal"] and ours.result["status"] == "optimal"
-    if both_optimal and abs(peer["objective"] - objective) > 2e-6 * objective:
-        sys.exit(f"{instance}: HiGHS has the optimum {peer['objective']}, cdnopt {objective}")
-    reached = "optimal" if peer["optimal"] else f"gap {peer['gap']:.0%}"
-    ratio = f"{'' if peer['optimal'] else 'over '}{peer['seconds'] / ours.seconds:,.1f}"
-    return [reached, duration(peer["seconds"]), f"{run.megabytes:.0f} MB", ratio]
+    (peer, run), objective = bench.peer(solver, model, limit), ours.result["objective"]
+    both_optimal = peer.is_optimal and ours.result["status"] == "optimal"
+    if both_optimal and abs(peer.objective - objective) > 2e-6 * objective:
+        sys.exit(f"{instance}: HiGHS has the optimum {peer.objective}, cdnopt {objective}")
+    reached = "optimal" if peer.is_optimal else f"gap {peer.gap:.0%}"
+    ratio = f"{'' if peer.is_optimal else 'over '}{peer.seconds / ours.seconds:,.1f}"
+    return [reached, duration(peer.seconds), f"{run.megabytes:.0f} MB", ratio]
 
 
 def run(bench: Bench, references: Path, limit: float) -> None:
