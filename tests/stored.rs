@@ -44,6 +44,17 @@ fn instances_results_and_certificates_still_check() {
 }
 
 #[test]
+fn prices_of_forwarders_still_check() {
+    let desk = Desk::new();
+    desk.shell(&format!("cp {}/* .", word(&project("tests/stored/maus-prices")))).exits(0);
+    assert!(desk.read("proof.json").contains("\"prices\""));
+    assert_eq!(
+        desk.json("check instance.json result.json --proof proof.json")["status"],
+        "optimal"
+    );
+}
+
+#[test]
 fn an_audit_still_merges_and_resumes() {
     let desk = Desk::new();
     desk.shell(&format!("cp -R {} study", stored("study"))).exits(0);

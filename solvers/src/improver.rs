@@ -230,6 +230,6 @@ mod tests {
         assert_reaches(methods::boxes::KPUFLP, &boxes::random(), "kpuflp/geant2012");
         assert_reaches(methods::boxes::RAINBOW, &boxes::random(), "rainbow/petersen");
         assert_reaches(methods::maus::METHOD, &maus::GREEDY, "maus/random-5");
-        assert_reaches(methods::bucket::METHOD, &bucket::RANDOM, "bucket/q7-2");
+        assert_reaches(methods::bucket::METHOD, &bucket::BUCKET_FILLING, "bucket/q7-2");
     }
 }

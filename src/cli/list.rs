@@ -133,8 +133,10 @@ fn particulars(problem: &ProblemEntry) -> String {
     for (name, optimum) in &problem.instances {
         instances.row([*name, &optimum.map_or("infeasible".into(), table::number)]);
     }
+    let liberties =
+        if problem.liberties.is_empty() { String::new() } else { format!("{liberties}\n") };
     format!(
-        "formulations: {}\n\n{generator}\n{liberties}\n{instances}",
+        "formulations: {}\n\n{generator}\n{liberties}{instances}",
         problem.formulations.join(", ")
     )
 }

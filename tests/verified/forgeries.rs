@@ -3,6 +3,7 @@
 
 use cdnopt_corpus::named;
 use cdnopt_models::json::Node;
+use cdnopt_models::maus::Maus;
 use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::{Method, ProofKind, methods};
 use cdnopt_verify::{Proven, certificate};
@@ -192,6 +193,32 @@ fn a_true_argument_proves_no_false_claim() {
                 &proof.to_string(),
             );
             assert_eq!(ran.exits(1).json()["proof_valid"], false, "{name}");
+        }
+    }
+}
+
+/// Any prices are a valid argument, so the two checkers must derive one bound from them.
+#[test]
+fn both_checkers_derive_one_bound_from_any_prices_of_maus() {
+    let Some(checker) = Checker::find() else { return };
+    let (method, mut dice) = (&methods::maus::METHOD, Dice::new(0));
+    for case in named::of::<Maus>() {
+        let instance: Maus = case.instance().expect("it is valid");
+        let solved = solve(method, &instance, ProofKind::Json);
+        for divisor in [1, 3, 10, 30, 100, 1000, 10_000] {
+            let mut price = |_| Rational::new(dice.below(10) as i64, divisor);
+            let prices: Vec<_> = instance.network().forwarders().map(&mut price).collect();
+            let argument = json!({ "prices": prices });
+            let text = argument.to_string();
+            let Ok(proven) = (method.argument_check())(&instance, Node::parse(&text).unwrap())
+            else {
+                assert!(instance.network().reflectors().len() > 12, "{}", case.name);
+                continue;
+            };
+            assert!(!proven.excludes(&solved.optimum, Maus::SENSE), "{}: {text}", case.name);
+            let proof = certificate::with_argument(&instance, &proven, &argument);
+            let ran = checker.check(&solved.instance, &solved.solution, &proof).exits(0);
+            assert_eq!(exact(&ran.json()["proven_bound_exact"]).as_ref(), proven.value(), "{text}");
         }
     }
 }

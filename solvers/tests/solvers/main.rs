@@ -10,5 +10,6 @@ mod maus;
 mod merging;
 mod milp;
 mod mutation;
+mod threads;
 mod tolerance;
 mod z3_calls;

@@ -148,7 +148,8 @@ impl Tabu {
         let (mut least, mut best, mut ties) = (i64::MAX, None, 0);
         let is_free = |b: usize, label: usize| self.barred[b][label] < self.step;
         // Without weights, moves that change nothing would keep a walk on its plateau.
-        let idles = |change: i64| change == 0 && self.walk.memory == 0 && self.step % 2 == 0;
+        let idles =
+            |change: i64| change == 0 && self.walk.memory == 0 && self.step.is_multiple_of(2);
         let mut consider = |least: &mut i64, change: i64, is_free: bool, candidate: Move| {
             if (is_free || change < aspired) && !idles(change) {
                 ties = if change < *least { 1 } else { ties + 1 };

@@ -164,3 +164,17 @@ fn the_size_of_the_paper_is_solved_and_certified() {
     let small_network = [("preset", "paper-uncongested"), ("routers", "100"), ("links", "200")];
     certify(&METHOD, &generated(&small_network, 1), ProofKind::Json);
 }
+
+#[test]
+fn a_large_congested_instance_is_solved_closely_or_proved_infeasible() {
+    let solve = |bandwidth| {
+        let sizes = [("routers", "100"), ("links", "200"), ("segments", "120"), ("budget", "90")];
+        let instance =
+            generated(&[&[("preset", "paper"), ("bandwidth", bandwidth)], &sizes[..]].concat(), 1);
+        let outcome = COLD.solve(&instance, &Options::new().with_gap(0.01)).unwrap();
+        assert_eq!(outcome.assurance(), Some(Assurance::Certificate), "{bandwidth}");
+        outcome
+    };
+    assert!(solve("1000").gap().unwrap() <= 0.01);
+    assert_eq!(solve("150").status(), Status::Infeasible);
+}

@@ -210,3 +210,32 @@ fn pricing_settles_an_instance_in_which_only_capacity_is_short() {
     let text = certify(&METHOD, &super::rules::complete(2, &[2, 3], 9), ProofKind::Json);
     assert!(text.contains(r#""price": 1"#), "{text}");
 }
+
+#[test]
+fn no_prices_of_forwarders_prove_too_much() {
+    fn check(instance: Small<Maus, Modest>, draws: Vec<u8>) {
+        let best = optimum(&Method::plain(), &*instance, Backend::Auto).expect("it is feasible");
+        let forwarders = instance.network().forwarders().len();
+        let proven = |prices: Vec<Rational>| {
+            let text = serde_json::json!({ "prices": prices }).to_string();
+            pricing::check(&instance, Node::parse(&text).expect("it is JSON"))
+        };
+        for divisor in [3, 30, 300] {
+            let prices = draws.iter().chain(&[0]).cycle().take(forwarders);
+            let prices = prices.map(|&draw| Rational::new(draw.into(), divisor)).collect();
+            assert!(!proven(prices).unwrap().excludes(&best, Maus::SENSE));
+        }
+        assert!(proven(vec![Rational::ONE; forwarders + 1]).is_err());
+        assert!(proven(vec![-Rational::ONE; forwarders]).is_err());
+    }
+    property(100, check as fn(_, _));
+}
+
+#[test]
+fn prices_come_within_a_thousandth_at_the_size_of_the_paper() {
+    let settings = Settings::new().with("preset", "paper").with("utilities", "random");
+    let instance = GENERATOR.generate(&settings.with("density", "0.5"), None, 1).unwrap();
+    let outcome = METHOD.solve(&instance, &Options::new().with_gap(1e-3)).unwrap();
+    assert!(outcome.gap().unwrap() <= 1e-3, "{:?}", outcome.gap());
+    assert_eq!(outcome.assurance(), Some(cdnopt_verify::Assurance::Certificate));
+}
