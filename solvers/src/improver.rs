@@ -147,7 +147,7 @@ impl<'a, P: Problem> Search<'a, P> {
     /// Spends a share of the budget before a step that may not poll for long, unless other threads
     /// search meanwhile.
     pub(crate) fn improve_ahead(&mut self, share: f64) {
-        if self.has_budget() && self.improvers.crew.is_none() {
+        if self.has_budget() && self.improvers.crew.is_none() && !self.should_stop() {
             let deadline = self.deadline().share(share);
             self.stage(STAGE);
             self.improve_while(|_| !deadline.has_passed());

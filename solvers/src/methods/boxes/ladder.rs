@@ -1,7 +1,7 @@
 //! Raises the cut-off rung by rung, so that a stop at any time leaves a certified bound.
 
 use cdnopt_models::boxes::{BoxProblem, Kpuflp, Labels};
-use cdnopt_models::{Rational, limits};
+use cdnopt_models::{Formulation, Rational, limits};
 use cdnopt_verify::arguments::boxes::{
     Argument, GREATEST, Listed, Packing, Pricing, label_classes,
 };
@@ -25,6 +25,13 @@ const FIRST_REACH: f64 = 2e-4;
 const TINY: usize = 16;
 /// The tabu search gets a round for so many pairs of boxes before the proof begins.
 const BOXES_A_ROUND: usize = 200;
+/// Within this gap of the nearest boxes' bound, very many sets tie and the linear model is tight.
+/// If that is modest, it gets so many nodes once a tree passes so many numbers.
+const NEAR: f64 = 5e-3;
+const FEW_LABELS: usize = 6;
+const MODEST_MODEL: u64 = 400_000;
+const MODEL_NODES: usize = 300;
+const SMALL_TREE: usize = 300_000;
 const MOST_SETS: usize = 20_000;
 /// So many cheaper sets are enough to take back to the linear program.
 const SETS_A_ROUND: usize = 50;
@@ -45,6 +52,9 @@ pub(super) fn climb<P: BoxProblem>(search: &mut Search<'_, P>) -> Result<(), Sol
             return Ok(());
         }
     }
+    let model_is_next = search.standing().gap().is_some_and(|gap| gap <= NEAR)
+        && instance.k() <= FEW_LABELS
+        && search.instance().model_entries(P::FORMULATIONS[0]) <= MODEST_MODEL;
     let start = search.standing().best().cloned().unwrap_or(start);
     let steps_a_unit = ((start.objective() * &scale).to_f64() / LP_COST).max(f64::MIN_POSITIVE);
     let costs = Costs {
@@ -73,12 +83,27 @@ pub(super) fn climb<P: BoxProblem>(search: &mut Search<'_, P>) -> Result<(), Sol
         .enumerate()
         .flat_map(|(class, labels)| labels.iter().map(move |&label| (class, holders(label))));
     let master = Master::new(&costs, sets.collect());
-    Ladder { search, instance, scale: &scale, steps_a_unit, classes, pricing, master }.climb()?;
-    search.improve_ahead(0.6);
+    Ladder {
+        search,
+        instance,
+        scale: &scale,
+        steps_a_unit,
+        classes,
+        pricing,
+        master,
+        model_is_next,
+    }
+    .climb()?;
+    search.improve_ahead(0.5);
     if search.should_stop() {
         return Ok(());
     }
-    match search.solve_model() {
+    // CBC's bound would be a solver's word, and leave no time to prove it.
+    let finished = match search.has_budget() && instance.boxes() > TINY {
+        true => search.branch_and_bound(P::FORMULATIONS[0]),
+        false => search.solve_model(),
+    };
+    match finished {
         Err(SolveError::Input(too_large)) => {
             search
                 .note(format!("the sets of boxes are too many to close the gap, and {too_large}"));
@@ -107,6 +132,8 @@ struct Ladder<'a, 's, P: BoxProblem> {
     classes: Vec<Vec<usize>>,
     pricing: Pricing<'a>,
     master: Master<'a>,
+    /// Whether the linear model gets a try before any tree grows large.
+    model_is_next: bool,
 }
 
 /// What listing the sets of every class came to.
@@ -157,6 +184,10 @@ impl<P: BoxProblem> Ladder<'_, '_, P> {
                 return Ok(false);
             }
             match self.list_all(offset) {
+                Listing::OverBudget if std::mem::take(&mut self.model_is_next) => {
+                    let formulation = Formulation::of(self.search.instance(), None)?;
+                    self.search.run_prover(&formulation, MODEL_NODES)?;
+                }
                 Listing::OverBudget => return Ok(false),
                 Listing::Improved => self.price(),
                 Listing::Complete(mut argument, listed) => {
@@ -199,7 +230,8 @@ impl<P: BoxProblem> Ladder<'_, '_, P> {
 
         let budget = Budget {
             deadline: self.search.deadline().share(0.7),
-            numbers: limits::CELLS * 3 / 4 / self.classes.len(),
+            numbers: if self.model_is_next { SMALL_TREE } else { limits::CELLS * 3 / 4 }
+                / self.classes.len(),
             sets: if offset > 0.0 { MOST_SETS } else { SETS_A_ROUND },
         };
         let (mut trees, mut listed, mut cheaper) = (Vec::new(), Vec::new(), Vec::new());
