@@ -10,7 +10,7 @@ from .measure import Bench, duration, heading, row
 from .solver import Reached
 
 LIMIT = 20
-SEEDS = (201, 202, 203)
+SEEDS = (301, 302, 303)
 SHAPES = [
     "kpuflp --preset paper --k 5",
     "kpuflp --preset paper --boxes 60 --k 5",

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use cdnopt_heuristics::{Context, Heuristic};
 use cdnopt_models::random::Random;
 use cdnopt_models::sketch::{Case, Scope};
 use cdnopt_models::{Problem, Rational};
@@ -11,16 +12,20 @@ use cdnopt_verify::{Ratio, Status};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use super::edit::{self, EDITS, Edit};
+use super::edit::{self, EDITS};
 use super::specimen::Specimen;
 use crate::audit::{Host, Solved};
 use crate::{Error, Kit};
 
 /// How often to draw before giving up on a new instance.
 const ATTEMPTS: usize = 20;
-/// How many shapes a scout tries, and how many instances of each.
+/// How many shapes a scout tries, without foils and with them, and how many instances of each.
 const SHAPES: usize = 3;
+const FOILED_SHAPES: usize = 6;
 const SIBLINGS: usize = 3;
+/// A foil's regret counts up to this, and an optimal answer as this small a loss.
+const MOST_REGRET: f64 = 3.0;
+const LEAST_LOSS: f64 = 0.01;
 /// How many edits an ascent tries.
 const TRIES: usize = 40;
 /// The share of those that may change the items too.
@@ -31,8 +36,9 @@ const ONWARD_SHARE: f64 = 0.15;
 const DRIFT_SHARE: f64 = 0.06;
 /// How many mutations a screening solves.
 const SCREENED: usize = 6;
-/// How many of the boldest shrinking steps a simplification chooses from.
-const BOLDEST: usize = 30;
+/// How many shrinking steps a simplification looks at, and how many it chooses from.
+const SCANNED: usize = 300;
+const BOLDEST: usize = 10;
 /// By how much all these counts are cut where draws are dear.
 const THRIFT: usize = 3;
 /// Ratios that differ by less are the same.
@@ -53,10 +59,10 @@ pub(super) enum Move<P: Problem> {
     Sample,
     /// A random instance in which many numbers tie.
     Corner,
-    /// Of a few small instances of one shape, one where a wrong choice has a cost.
+    /// Of a few small instances, one where a wrong choice has a cost.
     Scout(Scope),
     /// Steps that raise the ratio of the two solutions, held fixed.
-    Ascend(Arc<Foothold<P>>, Edit),
+    Ascend(Arc<Foothold<P>>),
     /// Of a few mutations, the one where the answer, held fixed, is furthest from the optimum.
     Screen(Arc<Foothold<P>>),
     /// A mutation whose effect cannot be foreseen.
@@ -72,6 +78,8 @@ pub(super) struct Candidate<P: Problem> {
 
 pub(super) struct Chooser<'a, P: Problem> {
     pub(super) kit: &'a Kit<P>,
+    /// Simple heuristics other than the hunted one. What trips them tends to trip it too.
+    pub(super) foils: &'a [&'a Heuristic<P>],
     pub(super) scope: &'a Scope,
     pub(super) options: &'a Options,
     pub(super) seen: &'a HashSet<u64>,
@@ -124,7 +132,7 @@ impl<P: Problem> Chooser<'_, P> {
                     .map(Specimen::Drawn)
             }),
             Move::Scout(narrow) => return self.scout(&narrow),
-            Move::Ascend(from, edit) => self.ascend(&from, edit).or_else(|| self.leap(&from)),
+            Move::Ascend(from) => self.ascend(&from).or_else(|| self.leap(&from)),
             Move::Screen(from) => return self.screen(&from),
             Move::Leap(from) => self.leap(&from),
             Move::Simplify(from) => self.simplify(&from),
@@ -170,8 +178,34 @@ impl<P: Problem> Chooser<'_, P> {
         Ok(siblings)
     }
 
-    /// The optima of the siblings stand in for answers that a heuristic might give.
     fn scout(&mut self, narrow: &Scope) -> Result<Option<Candidate<P>>, Error> {
+        if self.foils.is_empty() {
+            return self.scout_by_optima(narrow);
+        }
+        let mut all = Vec::new();
+        for _ in 0..self.afford(FOILED_SHAPES) {
+            all.extend(self.siblings(narrow)?);
+        }
+        let rated = all.into_iter().map(|it| (self.trickiness(&it), it));
+        Ok(rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, it)| it))
+    }
+
+    /// How badly the foils do. It is a geometric mean, so an instance must trip all to stand out.
+    fn trickiness(&self, candidate: &Candidate<P>) -> f64 {
+        let loss = |foil: &&Heuristic<P>| {
+            let answer = foil.run(candidate.specimen.instance(), &Context::new(0)).ok()?;
+            let regret = candidate.regret(self.kit, &answer.solution)?;
+            Some((regret.clamp(1.0, MOST_REGRET).ln() + LEAST_LOSS).ln())
+        };
+        let losses: Vec<f64> = self.foils.iter().filter_map(loss).collect();
+        match losses.len() {
+            0 => 0.0,
+            count => (losses.iter().sum::<f64>() / count as f64).exp(),
+        }
+    }
+
+    /// The optima of the siblings stand in for answers that a heuristic might give.
+    fn scout_by_optima(&mut self, narrow: &Scope) -> Result<Option<Candidate<P>>, Error> {
         let mut fallback = None;
         for _ in 0..self.afford(SHAPES) {
             let mut siblings = self.siblings(narrow)?;
@@ -187,14 +221,14 @@ impl<P: Problem> Chooser<'_, P> {
         Ok(fallback)
     }
 
-    /// Takes the better of two rises, and now and then goes on from there with another edit.
-    fn ascend(&mut self, from: &Foothold<P>, mut edit: Edit) -> Option<Specimen<P>> {
+    /// Takes the better of two rises, and now and then goes on from there.
+    fn ascend(&mut self, from: &Foothold<P>) -> Option<Specimen<P>> {
         let (mut here, mut height) = (from.specimen.clone(), from.badness);
         let mut risen = None;
         for _ in 0..self.afford(TRIES) {
             let next = match self.random.random_bool(MUTATION_SHARE) {
                 true => here.mutate(self.scope, &mut self.random),
-                false => here.edit(edit, self.scope, &mut self.random),
+                false => here.edit(*EDITS.choose(&mut self.random)?, self.scope, &mut self.random),
             };
             let Some(next) = next else { continue };
             let foreseen = from.foresee(self.kit, &next).unwrap_or(0.0);
@@ -206,7 +240,7 @@ impl<P: Problem> Chooser<'_, P> {
                 if !self.random.random_bool(ONWARD_SHARE) {
                     break;
                 }
-                (here, edit) = (next, *EDITS.choose(&mut self.random)?);
+                here = next;
             } else if risen.is_none()
                 && foreseen >= height * (1.0 - NOISE)
                 && self.random.random_bool(DRIFT_SHARE)
@@ -236,9 +270,11 @@ impl<P: Problem> Chooser<'_, P> {
     }
 
     fn simplify(&mut self, from: &Foothold<P>) -> Option<Specimen<P>> {
-        let simpler = from.specimen.shrinks(self.scope).take(self.afford(BOLDEST));
-        let simpler: Vec<_> =
-            simpler.filter(|it| from.may_hold(self.kit, it) && self.is_new(it)).collect();
+        let simpler = from.specimen.shrinks(self.scope).take(self.afford(SCANNED));
+        let simpler: Vec<_> = simpler
+            .filter(|it| from.may_hold(self.kit, it) && self.is_new(it))
+            .take(BOLDEST)
+            .collect();
         simpler.choose(&mut self.random).cloned()
     }
 }

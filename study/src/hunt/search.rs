@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+use cdnopt_heuristics::Heuristic;
 use cdnopt_models::random::{Random, seeded};
 use cdnopt_models::sketch::Given;
 use cdnopt_models::{Document, Problem};
@@ -53,6 +54,12 @@ fn badness(trial: &Trial) -> f64 {
 }
 
 impl<P: Problem> Quarry<'_, P> {
+    /// The problem's own heuristics but the hunted one, and the one that is slow and seldom wrong.
+    fn foils(&self) -> Vec<&'static Heuristic<P>> {
+        let barred = [self.entrant().builtin(), Some("local-search")];
+        self.kit.heuristics.iter().filter(|it| !barred.contains(&Some(it.name))).collect()
+    }
+
     /// Calls the heuristic on a candidate; `None` if it does not apply.
     fn call(
         &self,
@@ -170,10 +177,10 @@ impl<'a, 'h, P: Problem> Search<'a, 'h, P> {
         // A start without an answer leaves nothing to climb from, and no other start is wanted.
         moves.retain(|((step, _), _)| !(self.is_from_given && matches!(step, Move::Scout(_))));
         let (scope, options, seen) = (&self.plan.scope, &self.quarry.rules.options(), &self.seen);
-        let kit = self.quarry.kit;
+        let (kit, foils) = (self.quarry.kit, &self.quarry.foils());
         let chosen = self.crew.map(moves, &|host, ((step, climb), seed)| {
             let mut chooser =
-                Chooser { kit, scope, options, seen, host, random: seeded(seed, "move") };
+                Chooser { kit, foils, scope, options, seen, host, random: seeded(seed, "move") };
             Ok(chooser.choose(step)?.map(|candidate| (candidate, climb)))
         });
         let chosen = chosen.into_iter().collect::<Result<Vec<_>, Error>>()?.into_iter().flatten();

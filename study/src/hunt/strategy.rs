@@ -6,9 +6,8 @@ use cdnopt_models::Problem;
 use cdnopt_models::random::Random;
 use cdnopt_models::sketch::Scope;
 use rand::Rng;
-use rand::seq::{IndexedMutRandom, IndexedRandom};
+use rand::seq::IndexedMutRandom;
 
-use super::edit::EDITS;
 use super::moves::{Foothold, Move};
 
 /// How many climbs are kept.
@@ -19,7 +18,7 @@ const PATIENCE: f64 = 60.0;
 const GREED: i32 = 8;
 /// A rise by less than this factor is no progress.
 const PROGRESS: f64 = 1.02;
-/// The size at which climbs start at first: smaller instances are mostly solved by anything.
+/// The greatest size at which climbs start at first.
 const FIRST_SIZE: usize = 6;
 /// After so many calls without progress, climbs may start one size larger.
 const LULL: usize = 100;
@@ -46,12 +45,11 @@ impl<P: Problem> Climb<P> {
     fn step(&self, random: &mut Random) -> Move<P> {
         let top = self.top.clone();
         // An optimal answer leaves no second solution to ascend against, and no ratio to keep.
-        let moves = if top.badness > 1.0 { 8 } else { 3 };
-        match (random.random_range(0..moves), EDITS.choose(random)) {
-            (0 | 1, _) => Move::Screen(top),
-            (2, _) | (_, None) => Move::Leap(top),
-            (3, _) => Move::Simplify(top),
-            (_, Some(&edit)) => Move::Ascend(top, edit),
+        match random.random_range(0..if top.badness > 1.0 { 9 } else { 3 }) {
+            0 | 1 => Move::Screen(top),
+            2 => Move::Leap(top),
+            3 | 4 => Move::Simplify(top),
+            _ => Move::Ascend(top),
         }
     }
 }
@@ -84,7 +82,7 @@ impl<P: Problem> Strategy<P> {
         if may_scout && self.spotless > Some(SPOTLESS) && random.random_bool(SAMPLED_SHARE) {
             return (Move::Sample, None);
         }
-        let scouts = may_scout && random.random_bool(if self.worst > 1.0 { 0.2 } else { 0.6 });
+        let scouts = may_scout && random.random_bool(if self.worst > 1.0 { 0.2 } else { 0.8 });
         match self.climbs.choose_weighted_mut(random, Climb::promise).ok().filter(|_| !scouts) {
             Some(climb) => {
                 climb.stall += 1;
@@ -94,11 +92,11 @@ impl<P: Problem> Strategy<P> {
         }
     }
 
-    /// The two greatest sizes under the ceiling.
+    /// The four greatest sizes under the ceiling.
     fn narrowed(&self, scope: &Scope) -> Scope {
         let size = scope.size();
         let largest = self.ceiling.min(*size.end());
-        scope.clone().with_size(largest.saturating_sub(1).max(*size.start())..=largest)
+        scope.clone().with_size(largest.saturating_sub(3).max(*size.start())..=largest)
     }
 
     /// Takes in what a call found.
