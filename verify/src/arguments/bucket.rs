@@ -115,9 +115,12 @@ impl Prices {
         let tolls: Vec<Rational> = (instance.links().iter().zip(&self.links))
             .map(|(link, price)| (price + &self.upload[link.from]) * instance.demand(link.to))
             .collect();
+        // Whole tolls add up without a search for common factors.
+        let unit = Rational::common_unit(&tolls).unwrap_or(Rational::ONE);
+        let tolls: Vec<Rational> = tolls.iter().map(|toll| toll / &unit).collect();
         let mut knots = vec![(Rational::ZERO, Rational::ZERO)];
         knots.extend(self.buckets.iter().map(|(load, buckets)| {
-            (load.clone(), self.least_movie_cost(instance, &tolls, load, buckets))
+            (load.clone(), self.least_movie_cost(instance, &tolls, &(load * &unit), buckets))
         }));
         let mut after_knot = vec![Vec::new(); knots.len()];
         for m in 0..instance.movies() {
@@ -133,7 +136,7 @@ impl Prices {
         after_knot.iter().enumerate().map(under_chord).sum()
     }
 
-    /// A lower bound on g(load).
+    /// A lower bound on g, at a load above 0 and with whole tolls.
     fn least_movie_cost(
         &self,
         instance: &Bucket,
@@ -141,11 +144,17 @@ impl Prices {
         load: &Rational,
         buckets: &[Rational],
     ) -> Rational {
-        let mut profits: Vec<_> = buckets.iter().zip(&self.storage).map(|(a, mu)| a - mu).collect();
+        let most_tolls: Vec<_> = buckets.iter().map(|a| (a / load).ceil()).collect();
+        let mut gains: Vec<_> = buckets.iter().zip(&self.storage).map(|(a, mu)| a - mu).collect();
+        let mut paid = vec![Rational::ZERO; gains.len()];
         for (link, toll) in instance.links().iter().zip(tolls) {
-            profits[link.from] += (&buckets[link.to] - load * toll).max(Rational::ZERO);
+            if *toll < most_tolls[link.to] {
+                gains[link.from] += &buckets[link.to];
+                paid[link.from] += toll;
+            }
         }
-        let profit: Rational = profits.iter().filter(|profit| profit.is_positive()).sum();
+        let profits = gains.into_iter().zip(paid).map(|(gain, paid)| gain - load * paid);
+        let profit: Rational = profits.filter(Rational::is_positive).sum();
         buckets.iter().sum::<Rational>() - profit
     }
 }

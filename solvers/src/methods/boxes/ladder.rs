@@ -46,8 +46,10 @@ pub(super) fn climb<P: BoxProblem>(search: &mut Search<'_, P>) -> Result<(), Sol
         if let Some(argument) = nearest::argument(&pricing, &scale, &classes) {
             search.certify(&argument)?;
         }
-        search.stage("tabu search");
-        search.improve(instance.boxes().pow(2) / BOXES_A_ROUND);
+        if instance.boxes() > FEW_BOXES {
+            search.stage("tabu search");
+            search.improve(instance.boxes().pow(2) / BOXES_A_ROUND);
+        }
         if search.should_stop() {
             return Ok(());
         }

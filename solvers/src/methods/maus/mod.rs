@@ -77,6 +77,10 @@ fn find_a_good_solution(search: &mut Search<'_, Maus>) -> Result<(), SolveError>
     if !(fewest..=MOST_STREAMS).contains(&instance.streams())
         || Prices::work(instance) > MOST_PRICING
     {
+        // On a complete network the model is small, and the prover's own dives do better.
+        if instance.network().is_complete() {
+            return search.offer_heuristic(&LOCAL_SEARCH);
+        }
         search.stage("annealing");
         search.improve((demands(instance) / DEMANDS_A_ROUND).min(MOST_IDLE_ROUNDS));
         return Ok(());
