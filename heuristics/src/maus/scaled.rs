@@ -59,16 +59,19 @@ impl<'a> Scaled<'a> {
     }
 
     /// What a stream is worth to a node.
+    #[inline]
     pub fn utility(&self, stream: usize, node: usize) -> f64 {
         self.utilities[self.cell(stream, node)]
     }
 
     /// A position in a table by stream and then by node.
+    #[inline]
     pub fn cell(&self, stream: usize, node: usize) -> usize {
         stream * self.network.nodes() + node
     }
 
     /// The size of such a table.
+    #[inline]
     pub fn cells(&self) -> usize {
         self.utilities.len()
     }

@@ -77,26 +77,31 @@ impl Network {
     }
 
     /// The number of nodes.
+    #[inline]
     pub fn nodes(&self) -> usize {
         self.ids.len()
     }
 
     /// The sources.
+    #[inline]
     pub fn sources(&self) -> Range<usize> {
         0..self.reflectors.start
     }
 
     /// The reflectors.
+    #[inline]
     pub fn reflectors(&self) -> Range<usize> {
         self.reflectors.clone()
     }
 
     /// The sources and the reflectors.
+    #[inline]
     pub fn forwarders(&self) -> Range<usize> {
         0..self.reflectors.end
     }
 
     /// The edge servers.
+    #[inline]
     pub fn edge_servers(&self) -> Range<usize> {
         self.reflectors.end..self.nodes()
     }
@@ -112,11 +117,13 @@ impl Network {
     }
 
     /// Whether every link of the three allowed kinds exists.
+    #[inline]
     pub fn is_complete(&self) -> bool {
         self.adjacency.is_none()
     }
 
     /// Whether a link between two nodes exists.
+    #[inline]
     pub fn has_link(&self, (from, to): Link) -> bool {
         match &self.adjacency {
             Some(lists) => lists.receivers[from].binary_search(&to).is_ok(),
