@@ -19,7 +19,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; by default all")
     parser.add_argument("--only", default="", help="just the rows whose name holds this text")
-    parser.add_argument("--peer-limit", type=float, default=200, help="seconds for HiGHS")
+    parser.add_argument("--peer-limit", type=float, default=60, help="seconds for HiGHS")
     parser.add_argument(
         "--cases",
         type=Path,

@@ -34,7 +34,8 @@ def workers() -> None:
     refuted = [
         hunt(worker=worker, ratio=1.3, count=600, time_limit=600, seed=seed) for seed in SEEDS
     ]
-    calls = sorted(it.instances for it in refuted if it.verdict == "refuted")
+    # A hunt that has used up its calls may still refute while it shrinks, which does not count.
+    calls = sorted(it.instances for it in refuted if it.verdict == "refuted" and it.instances < 600)
     print(f"popular_first.py: 1.3 is refuted on {len(calls)} of 10 seeds, after {calls} calls.")
     timed = [hunt(worker=worker, seed=seed) for seed in SEEDS]
     print(f"Its worst ratios in 10 s: {', '.join(f'{it.worst_ratio:.2f}' for it in timed)}.\n")

@@ -201,15 +201,19 @@ mod tests {
     use cdnopt_heuristics::{Context, Heuristic};
 
     use super::*;
-    use crate::{Method, methods};
+    use crate::{Method, Options, methods};
 
     /// The improver alone gets from a poor start to the known optimum, by feasible solutions.
-    fn assert_reaches<P: Problem>(method: Method<P>, start: &Heuristic<P>, name: &str) {
+    fn assert_reaches<P: Problem>(method: Method<P>, start: Option<&Heuristic<P>>, name: &str) {
         let case = named::find(name).unwrap();
         let (instance, optimum): (P, _) = (case.instance().unwrap(), case.optimum.unwrap());
         let check = |found| cdnopt_verify::check(&instance, found, &Rational::ZERO).unwrap();
         let is_optimal = |it: &Verified<_>| (it.objective().to_f64() / optimum - 1.0).abs() < 1e-9;
-        let mut best = check(start.run(&instance, &Context::new(0)).unwrap().solution);
+        let at_once = Options::new().with_time_limit(Duration::ZERO);
+        let mut best = match start {
+            Some(start) => check(start.run(&instance, &Context::new(0)).unwrap().solution),
+            None => method.solve(&instance, &at_once).unwrap().best().unwrap().clone(),
+        };
         assert!(!is_optimal(&best), "{name} needs no search");
         let mut improver = method.improver.unwrap()(&instance, 0).unwrap();
         for _ in 0..300 {
@@ -226,10 +230,10 @@ mod tests {
 
     #[test]
     fn each_improver_reaches_a_known_optimum() {
-        use cdnopt_heuristics::{boxes, bucket, maus};
-        assert_reaches(methods::boxes::KPUFLP, &boxes::random(), "kpuflp/geant2012");
-        assert_reaches(methods::boxes::RAINBOW, &boxes::random(), "rainbow/petersen");
-        assert_reaches(methods::maus::METHOD, &maus::GREEDY, "maus/random-5");
-        assert_reaches(methods::bucket::METHOD, &bucket::BUCKET_FILLING, "bucket/q7-2");
+        use cdnopt_heuristics::{boxes, maus};
+        assert_reaches(methods::boxes::KPUFLP, Some(&boxes::random()), "kpuflp/geant2012");
+        assert_reaches(methods::boxes::RAINBOW, Some(&boxes::random()), "rainbow/petersen");
+        assert_reaches(methods::maus::METHOD, Some(&maus::GREEDY), "maus/random-5");
+        assert_reaches(methods::bucket::METHOD, None, "bucket/q1-6");
     }
 }
