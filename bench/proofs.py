@@ -8,7 +8,7 @@ def run(bench: Bench) -> None:
     columns = ["Solving", "Solving and proving", "Checking", "Size"]
     heading("Slowest instance", "Format", *columns, "Worst checking / proving")
     for problem in bench.cdnopt("list").result["problems"]:
-        if problem["name"] == "merging" or not bench.wants(problem["name"]):
+        if problem["name"] in ("merging", "milp") or not bench.wants(problem["name"]):
             continue
         for kind in ("vipr", "json"):
             proof = bench.folder / f"proof.{kind}"

@@ -47,6 +47,7 @@ pub struct Goal {
     slack: Rational,
     /// Whether the certificate must be checked by the deadline too.
     is_checked: bool,
+    may_tighten: bool,
     nodes: usize,
     bytes: u64,
     start: Option<Vec<Rational>>,
@@ -60,6 +61,7 @@ impl Goal {
             deadline,
             slack: Rational::ZERO,
             is_checked: false,
+            may_tighten: true,
             nodes: usize::MAX,
             bytes: limits::PROOF_BYTES,
             start: None,
@@ -70,6 +72,11 @@ impl Goal {
     /// Stops in time for the certificate, as it has grown, to be checked by the deadline.
     pub(crate) fn leaving_time_to_check(self) -> Self {
         Self { is_checked: true, ..self }
+    }
+
+    /// Neither cuts nor propagates. With few rows and many columns, each such step has a long proof.
+    pub(crate) fn branching_only(self) -> Self {
+        Self { may_tighten: false, ..self }
     }
 
     /// Is content with a bound within this fraction of the best point.

@@ -122,8 +122,8 @@ impl Search<'_, '_> {
         }
         let first =
             (0..if is_root { stated } else { 0 }).chain(self.cutoff.as_ref().map(|it| it.0));
-        let conflict =
-            self.propagator.run((&relaxation.lines, &mut relaxation.domain), first, mark);
+        let run = || self.propagator.run((&relaxation.lines, &mut relaxation.domain), first, mark);
+        let conflict = self.goal.may_tighten.then(run).flatten();
         relaxation.apply_limits();
         Ok(conflict
             .and_then(|(line, sign)| relaxation.absurdity(vec![(line, i32::from(-sign).into())])))

@@ -62,12 +62,12 @@ impl<'a, 'm> Search<'a, 'm> {
             propagator: Propagator::new(model, &relaxation.lines),
             relaxation,
             incumbent: Incumbent::new(model, &goal),
+            uses_cuts: goal.may_tighten && model.rows().len() * columns > TINY_CELLS,
             goal,
             pseudo_costs: PseudoCosts::new(columns),
             cutoff: None,
             root_bound: None,
             ray: None,
-            uses_cuts: model.rows().len() * columns > TINY_CELLS,
             nodes: 0,
             next_dive: 0,
             cut_short: false,
@@ -141,7 +141,8 @@ impl<'a, 'm> Search<'a, 'm> {
             {
                 return Ok(Walked::Closed(root));
             }
-            if !self.uses_cuts && !self.cut_short && self.nodes >= NODES_WITHOUT_CUTS {
+            let lacks_cuts = self.goal.may_tighten && !self.uses_cuts;
+            if lacks_cuts && !self.cut_short && self.nodes >= NODES_WITHOUT_CUTS {
                 self.uses_cuts = true;
                 return Ok(Walked::Anew);
             }

@@ -270,7 +270,8 @@ impl<P: BoxProblem> Ladder<'_, '_, P> {
             Packing::new(self.instance, self.scale, prices, listed).model();
         let mut start = model.lowest_point();
         start[unlisted] = Rational::ONE;
-        let goal = Goal::new(self.search.deadline().share(0.6)).with_start(Some(start));
+        let goal =
+            Goal::new(self.search.deadline().share(0.6)).with_start(Some(start)).branching_only();
         let spare = (!self.instance.has_setup_costs()).then_some(0);
         let ending = prover::prove(&model, goal, &mut |point| {
             let mut labels = vec![spare; self.instance.boxes()];
