@@ -9,7 +9,7 @@ use cdnopt_corpus::intake::Input;
 use cdnopt_corpus::popularity::Popularity;
 use cdnopt_corpus::positions::Positions;
 use cdnopt_corpus::topology::{Topology, generate};
-use cdnopt_corpus::{Format, facility};
+use cdnopt_corpus::{Format, facility, milp};
 use cdnopt_models::boxes::Kpuflp;
 use cdnopt_models::{Document, InputError};
 
@@ -58,6 +58,8 @@ fn read(format: Format, bytes: Vec<u8>) -> Result<(), InputError> {
         Format::Cnf => Cnf::read(&input).map(drop),
         Format::Positions => Positions::read(&input).map(drop),
         Format::Requests => Popularity::read(&input).map(drop),
+        Format::Mps => milp::read_mps(&input).map(drop),
+        Format::Lp => milp::read_lp(&input).map(drop),
         _ if format.is_topology() => Topology::read(&input, Some(format)).map(drop),
         _ => facility::read(&input, format, Some(1)).map(drop),
     }
@@ -173,6 +175,15 @@ fn rows_text(format: Format, rows: usize) -> String {
         }
         Format::LongTable => {
             lines("client,site,distance,demand", |a, b| format!("c{a},s{b},{b}.25,7"))
+        }
+        Format::Mps => {
+            let names: String = (0..WIDTH).map(|row| format!(" L r{row}\n")).collect();
+            let header = format!("NAME a\nROWS\n N cost\n{names}COLUMNS");
+            lines(&header, |a, b| format!(" x{a} r{b} {b}.25")) + "\nENDATA\n"
+        }
+        Format::Lp => {
+            let row = |a, b| format!(" x{a} + {b}.25 y{b} <= 7");
+            lines("Minimize\n cost: x0\nSubject To", row) + "\nEnd\n"
         }
         Format::Positions => lines("lat,lon", |a, b| format!("{b}.{a},144.{a}")),
         Format::Requests => lines("time,object,size", |a, b| format!("{a},{},900", a * b)),
