@@ -7,7 +7,7 @@ PROOFS := $(MAKE) --no-print-directory -j2 -C proofs
 
 demo:
 	@sh scripts/packages.sh build
-	cargo run --locked -- audit --problem kpuflp --count 20
+	cargo run --locked --profile demo -- audit --problem kpuflp --count 20
 
 # Naming the verified checker makes its tests fail, and not skip, if it is missing.
 test: export CDNOPT_VERIFIED := $(TARGET)/release/cdnopt-verified
