@@ -114,6 +114,23 @@ pub(super) fn redrawn(numbers: &[Number<'_>], random: &mut Random) -> Vec<u64> {
     values
 }
 
+/// New values for the numbers that belong to items, each kind from a random band of its range.
+///
+/// Over a whole range a few large numbers decide an instance. Numbers that are alike, and of any
+/// magnitude, combine in many nearly equal ways.
+pub(super) fn banded(numbers: &[Number<'_>], random: &mut Random) -> Vec<u64> {
+    let mut values = Vec::new();
+    for kind in numbers.chunk_by(|a, b| a.name == b.name) {
+        let [from, to]: [f64; 2] = random.random();
+        values.extend(kind.iter().map(|&Number { of, value, least, most, .. }| {
+            let share = from + (to - from) * random.random::<f64>();
+            let offset = (share * ((most - least) as f64 + 1.0)) as u64;
+            if of.is_empty() { value } else { least.saturating_add(offset) }
+        }));
+    }
+    values
+}
+
 /// Values in which whole kinds of numbers tie.
 pub(super) fn tied(numbers: &[Number<'_>], random: &mut Random) -> Vec<u64> {
     let tie = |kind: &[Number<'_>]| match kind.choose(random).filter(|_| random.random()) {

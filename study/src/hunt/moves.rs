@@ -59,6 +59,8 @@ pub(super) enum Move<P: Problem> {
     Sample,
     /// A random instance in which many numbers tie.
     Corner,
+    /// The items of a known instance, with numbers that are random but alike.
+    Band(Specimen<P>),
     /// Of a few small instances, one where a wrong choice has a cost.
     Scout(Scope),
     /// Steps that raise the ratio of the two solutions, held fixed.
@@ -131,6 +133,7 @@ impl<P: Problem> Chooser<'_, P> {
                 case.with_values(&edit::tied(&case.numbers(), random), scope, random)
                     .map(Specimen::Drawn)
             }),
+            Move::Band(shape) => self.fresh(|random| shape.reband(scope, random)),
             Move::Scout(narrow) => return self.scout(&narrow),
             Move::Ascend(from) => self.ascend(&from).or_else(|| self.leap(&from)),
             Move::Screen(from) => return self.screen(&from),

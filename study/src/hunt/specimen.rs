@@ -6,7 +6,7 @@ use cdnopt_models::Problem;
 use cdnopt_models::random::Random;
 use cdnopt_models::sketch::{Case, Given, Scope};
 
-use super::edit::Edit;
+use super::edit::{Edit, banded};
 
 #[derive(Clone)]
 pub(super) enum Specimen<P> {
@@ -42,6 +42,24 @@ impl<P: Problem> Specimen<P> {
             Self::Drawn(case) => case
                 .with_values(&edit.apply(&case.numbers(), random)?, scope, random)
                 .map(Self::Drawn),
+            Self::Given(_) => self.mutate(scope, random),
+        }
+    }
+
+    /// How many numbers were drawn for it.
+    pub(super) fn bulk(&self) -> usize {
+        match self {
+            Self::Drawn(case) => case.numbers().len(),
+            Self::Given(_) => 0,
+        }
+    }
+
+    /// The same items with new numbers, each kind from a band of its range.
+    pub(super) fn reband(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+        match self {
+            Self::Drawn(case) => {
+                case.with_values(&banded(&case.numbers(), random), scope, random).map(Self::Drawn)
+            }
             Self::Given(_) => self.mutate(scope, random),
         }
     }

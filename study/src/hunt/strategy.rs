@@ -1,14 +1,16 @@
 //! Which move comes next, and from where.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use cdnopt_models::Problem;
 use cdnopt_models::random::Random;
 use cdnopt_models::sketch::Scope;
 use rand::Rng;
-use rand::seq::IndexedMutRandom;
+use rand::seq::{IndexedMutRandom, IndexedRandom};
 
 use super::moves::{Foothold, Move};
+use super::specimen::Specimen;
 
 /// How many climbs are kept.
 const CLIMBS: usize = 24;
@@ -23,9 +25,11 @@ const FIRST_SIZE: usize = 6;
 /// After so many calls without progress, climbs may start one size larger.
 const LULL: usize = 100;
 /// After so many optimal answers and no other, foresight has nothing to go by. Then this share of
-/// the moves are plain samples, which cost less and differ more.
+/// the moves are samples, which cost less and differ more.
 const SPOTLESS: usize = 150;
 const SAMPLED_SHARE: f64 = 0.7;
+/// The share of those whose numbers come from bands.
+const BANDED_SHARE: f64 = 0.8;
 
 /// A line of instances, each at least as bad as the one before.
 struct Climb<P: Problem> {
@@ -64,12 +68,15 @@ pub(super) struct Strategy<P: Problem> {
     worst: f64,
     /// The count of answers, while all were optimal.
     spotless: Option<usize>,
+    /// Of those, the latest instance of each bulk.
+    shapes: BTreeMap<usize, Specimen<P>>,
 }
 
 impl<P: Problem> Strategy<P> {
     pub(super) fn new(scope: &Scope) -> Self {
         let ceiling = (scope.size().start().max(scope.k().start()) + 2).max(FIRST_SIZE);
-        Self { climbs: Vec::new(), started: 0, ceiling, lull: 0, worst: 1.0, spotless: Some(0) }
+        let (climbs, shapes) = (Vec::new(), BTreeMap::new());
+        Self { climbs, started: 0, ceiling, lull: 0, worst: 1.0, spotless: Some(0), shapes }
     }
 
     /// A fresh start or a step, with the climb that it belongs to.
@@ -80,7 +87,7 @@ impl<P: Problem> Strategy<P> {
         random: &mut Random,
     ) -> (Move<P>, Option<usize>) {
         if may_scout && self.spotless > Some(SPOTLESS) && random.random_bool(SAMPLED_SHARE) {
-            return (Move::Sample, None);
+            return (self.sample(random), None);
         }
         let scouts = may_scout && random.random_bool(if self.worst > 1.0 { 0.2 } else { 0.8 });
         match self.climbs.choose_weighted_mut(random, Climb::promise).ok().filter(|_| !scouts) {
@@ -89,6 +96,15 @@ impl<P: Problem> Strategy<P> {
                 (climb.step(random), Some(climb.id))
             }
             None => (Move::Scout(self.narrowed(scope)), None),
+        }
+    }
+
+    /// Large shapes have more ways to go wrong, so they are preferred; none is left out.
+    fn sample(&self, random: &mut Random) -> Move<P> {
+        let shapes: Vec<_> = self.shapes.iter().collect();
+        match shapes.choose_weighted(random, |&(&bulk, _)| (bulk as f64).powi(2)) {
+            Ok(&(_, shape)) if random.random_bool(BANDED_SHARE) => Move::Band(shape.clone()),
+            _ => Move::Sample,
         }
     }
 
@@ -103,6 +119,9 @@ impl<P: Problem> Strategy<P> {
     pub(super) fn learn(&mut self, climb: Option<usize>, found: Foothold<P>) {
         self.lull += 1;
         self.spotless = self.spotless.filter(|_| found.badness <= 1.0).map(|count| count + 1);
+        if self.spotless.is_some() {
+            self.shapes.insert(found.specimen.bulk(), found.specimen.clone());
+        }
         if found.badness > self.worst * PROGRESS {
             (self.worst, self.lull) = (found.badness, 0);
         } else if self.lull > LULL {
