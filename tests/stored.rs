@@ -44,14 +44,20 @@ fn instances_results_and_certificates_still_check() {
 }
 
 #[test]
-fn prices_of_forwarders_still_check() {
-    let desk = Desk::new();
-    desk.shell(&format!("cp {}/* .", word(&project("tests/stored/maus-prices")))).exits(0);
-    assert!(desk.read("proof.json").contains("\"prices\""));
-    assert_eq!(
-        desk.json("check instance.json result.json --proof proof.json")["status"],
-        "optimal"
-    );
+fn each_kind_of_argument_still_checks() {
+    for (folder, field) in [
+        ("maus-prices", "prices"),
+        ("cr-ss-sp-1/aim", "aim"),
+        ("cr-ss-sp-1/cases", "stores-over"),
+        ("cr-ss-sp-2/states", "states"),
+        ("cr-ss-sp-2/cases", "split"),
+    ] {
+        let desk = Desk::new();
+        desk.shell(&format!("cp {}/* .", word(&project("tests/stored").join(folder)))).exits(0);
+        assert!(desk.read("proof.json").contains(&format!("\"{field}\"")));
+        let result = desk.json("check instance.json result.json --proof proof.json");
+        assert_eq!(result["status"], "optimal", "{folder}");
+    }
 }
 
 #[test]

@@ -47,14 +47,26 @@ Definition limits_in (fixed : case) (k : nat) (whole : Z * Z) : Z * Z :=
 (** The budget at the price [per_copy], and each server's limits at its own. *)
 Definition quotas_in (I : instance) (fixed : case) (per_copy : Z)
   (per_server : list Z) : list quota :=
-  let all := copies_allowed I in
-  Build_quota (map (fun _ => true) (servers I)) 0 all per_copy (all + 1)
+  Build_quota (map (fun _ => true) (servers I)) 0 (copies_allowed I) per_copy
   :: map (fun kx =>
        let range := limits_in fixed (fst kx) (copies_needed I, room_of I (snd kx)) in
        Build_quota (repeat false (fst kx) ++ [true]) (fst range) (snd range)
-         (nth (fst kx) per_server 0)
-         (if snd range <? Z.min all (Z.of_nat (segments I)) then snd range + 1 else fst range))
+         (nth (fst kx) per_server 0))
        (numbered (servers I)).
+
+(** The quotas of the [servers] that the states count, and then the budget. *)
+Definition gauges_in (quotas : list quota) (servers : list (nat * Z)) : list gauge :=
+  match quotas with
+  | all :: own => map (fun k => (nth (fst k) own all, snd k)) servers ++ [(all, most all + 1)]
+  | [] => []
+  end.
+
+Lemma gauges_in_sound quotas servers g : In g (gauges_in quotas servers) -> In (fst g) quotas.
+Proof.
+  destruct quotas as [|all own]; [easy|].
+  intros [(k & <- & _)%in_map_iff|[<-|[]]]%in_app_or; [cbn [fst] | now left].
+  destruct (nth_in_or_default (fst k) own all) as [| ->]; auto with datatypes.
+Qed.
 
 Lemma dot_single k : forall U, dot U (map Z.b2z (repeat false k ++ [true])) = Z.b2z (nth k U false).
 Proof.

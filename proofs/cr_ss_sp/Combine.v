@@ -1,13 +1,13 @@
 (** One set of holders for each segment, within limits on storage: no such choice is cheap enough.
 
     Prices on the limits give a bound. If that falls short, a cheap choice could use only sets that
-    are nearly the cheapest at those prices, and a dynamic program goes through those. *)
+    are nearly the cheapest at those prices, and a table of states accounts for all those. *)
 From Cdnopt Require Export cr_ss_sp.Holders.
-From Cdnopt Require Import model.Model.
+From Cdnopt Require Import lib.Tables.
 Local Open Scope Z_scope.
 
-(** A limit on the copies that some senders hold. Counts beyond [cap] are not told apart. *)
-Record quota := { counted : list bool; fewest : Z; most : Z; rate : Z; cap : Z }.
+(** A limit on the copies that some senders hold, and its price. *)
+Record quota := { counted : list bool; fewest : Z; most : Z; rate : Z }.
 
 Definition use (r : quota) (U : set) : Z := dot U (map Z.b2z (counted r)).
 
@@ -41,236 +41,204 @@ Qed.
 Definition rent (quotas : list quota) : Z :=
   total quotas (fun r => Z.max (rate r * fewest r) (rate r * most r)).
 
+(** A quota that the states count, and the count beyond which they tell none apart. *)
+Definition gauge : Type := quota * Z.
+
 (** Some segments together, or a set for one. [excess] is its priced cost above the least. *)
 Record state := { counts : list Z; excess : Z; spent : Z }.
 
-Definition covers (st : state) (key : list Z) (e c : Z) : Prop :=
-  counts st = key /\ excess st <= e /\ spent st <= c.
-
 Definition covered (states : list state) (key : list Z) (e c : Z) : Prop :=
-  exists st, In st states /\ covers st key e c.
+  exists st, In st states /\ counts st = key /\ excess st <= e /\ spent st <= c.
 
-Fixpoint unite (a : list state) : list state -> list state :=
-  match a with
-  | [] => fun b => b
-  | x :: a' =>
-      fix into b :=
-        match b with
-        | [] => a
-        | y :: b' =>
-            match compare_lists Z.compare (counts x) (counts y) with
-            | Lt => x :: unite a' b
-            | Gt => y :: into b'
-            | Eq => Build_state (counts x) (Z.min (excess x) (excess y)) (Z.min (spent x) (spent y))
-                    :: unite a' b'
-            end
-        end
-  end.
+Definition hash (key : list Z) : nat :=
+  Z.to_nat (fold_left (fun h n => h * 31 + n) key 0 mod 65521).
 
-Lemma covered_cons x l key e c : covered (x :: l) key e c <-> covers x key e c \/ covered l key e c.
+Definition is_covered (index : table (list state)) (key : list Z) (e c : Z) : bool :=
+  existsb (fun st => all2 Z.eqb (counts st) key && (excess st <=? e) && (spent st <=? c))
+    (filed index (hash key)).
+
+Definition index_of : list state -> table (list state) := file_by (fun st => hash (counts st)).
+
+Lemma is_covered_sound states key e c :
+  is_covered (index_of states) key e c = true -> covered states key e c.
 Proof.
-  unfold covered. cbn [In]. split; [intros (st & [<-|?] & ?) | intros [?|(st & ? & ?)]]; eauto.
+  unfold is_covered, index_of. rewrite filed_file_by.
+  intros (st & [? _]%filter_In & [[Hkey ?]%andb_prop ?]%andb_prop)%existsb_exists.
+  apply all2_eq in Hkey; [|apply Z.eqb_eq]. exists st. repeat split; (assumption || lia).
 Qed.
 
-Lemma unite_covers key e c a : forall b,
-  covered a key e c \/ covered b key e c -> covered (unite a b) key e c.
-Proof.
-  assert (Hnil : ~ covered [] key e c) by now intros (? & [] & _).
-  induction a as [|x a IHa]; [cbn; tauto|]. induction b as [|y b IHb]; [cbn; tauto|].
-  cbn [unite]. destruct compare_lists eqn:E; rewrite !covered_cons in *.
-  - apply (compare_lists_eq _ Z.compare_eq) in E.
-    intros [[H|?]|[H|?]]; auto; left; destruct H as (? & ? & ?); repeat split;
-      cbn [counts excess spent]; (congruence || lia).
-  - specialize (IHa (y :: b)). rewrite covered_cons in IHa. tauto.
-  - intros [?|[?|?]]; auto; right; apply IHb; auto.
-Qed.
-
-(** A merge sort in the way of [merge_all], which leaves one state for each list of counts. *)
-Fixpoint pile (stack : list (list state)) (l : list state) : list (list state) :=
-  match stack with
-  | [] => [l]
-  | [] :: rest => l :: rest
-  | top :: rest => [] :: pile rest (unite top l)
-  end.
-
-Definition gather (states : list state) : list state :=
-  fold_right unite [] (fold_right (fun st stack => pile stack [st]) [] states).
-
-Lemma gather_covers states key e c : covered states key e c -> covered (gather states) key e c.
-Proof.
-  set (P l := covered l key e c). assert (Hnil : ~ P []) by now intros (? & [] & _).
-  assert (Hpile : forall stack l, P l \/ Exists P stack -> Exists P (pile stack l)).
-  { induction stack as [|[|x top] rest IH]; intros l; cbn [pile]; rewrite !Exists_cons; try tauto.
-    intros H. right. apply IH. pose proof (unite_covers key e c (x :: top) l). unfold P in *.
-    tauto. }
-  intros H. unfold gather.
-  assert (Hstack : Exists P (fold_right (fun st stack => pile stack [st]) [] states)).
-  { induction states as [|st l IH]; [easy|]. apply Hpile. unfold P. rewrite covered_cons in *.
-    tauto. }
-  induction Hstack; apply unite_covers; auto.
-Qed.
-
-Fixpoint add_counts (quotas : list quota) (a b : list Z) : list Z :=
-  match quotas with
+Fixpoint add_counts (gauges : list gauge) (a b : list Z) : list Z :=
+  match gauges with
   | [] => []
-  | r :: quotas => Z.min (cap r) (hd 0 a + hd 0 b) :: add_counts quotas (tl a) (tl b)
+  | g :: gauges => Z.min (snd g) (hd 0 a + hd 0 b) :: add_counts gauges (tl a) (tl b)
   end.
 
-Fixpoint all_counts (test : quota -> Z -> bool) (quotas : list quota) (a : list Z) : bool :=
-  match quotas with [] => true | r :: quotas =>
-    test r (hd 0 a) && all_counts test quotas (tl a) end.
-
-Lemma all_counts_map test f quotas :
-  (forall r, In r quotas -> test r (f r) = true) -> all_counts test quotas (map f quotas) = true.
-Proof. induction quotas as [|r l IH]; cbn; intros H; [|rewrite H, IH]; auto. Qed.
-
-Definition advance (quotas : list quota) (room : Z) (states options : list state) : list state :=
-  gather (flat_map (fun st => flat_map (fun o =>
-    if room <? excess st + excess o then [] else
-    let key := add_counts quotas (counts st) (counts o) in
-    if all_counts (fun r n => n <=? most r) quotas key
-    then [Build_state key (excess st + excess o) (spent st + spent o)] else []) options) states).
-
-(** The states after all [segments], or [None] if there are too many on the way. *)
-Fixpoint program (quotas : list quota) (room : Z) (segments : list (nat * list state)) :=
-  match segments with
-  | [] => Some [Build_state (map (fun r => Z.min (cap r) 0) quotas) 0 0]
-  | (_, options) :: rest =>
-      match program quotas room rest with
-      | Some states =>
-          if count states (fun _ => true) * count options (fun _ => true) <=? 20000000
-          then Some (advance quotas room states options) else None
-      | None => None
-      end
+Fixpoint all_counts (test : gauge -> Z -> bool) (gauges : list gauge) (a : list Z) : bool :=
+  match gauges with
+  | [] => true
+  | g :: gauges => test g (hd 0 a) && all_counts test gauges (tl a)
   end.
+
+Lemma all_counts_map test f gauges :
+  (forall g, In g gauges -> test g (f g) = true) -> all_counts test gauges (map f gauges) = true.
+Proof. induction gauges as [|g l IH]; cbn; intros H; [|rewrite H, IH]; auto. Qed.
+
+(** What a certificate shows of one segment: its least priced cost, the tree that proves it, and the
+    states after it. *)
+Record finding := { subject : nat; least : Z; sets : branch; after : list state }.
+
+Definition lists_each (n : nat) (l : list nat) : bool :=
+  distinct l && forallb (fun j => j <? n)%nat l && (n <=? length l)%nat.
+
+Lemma lists_each_sound n l : lists_each n l = true -> Permutation l (below n).
+Proof.
+  intros [[?%distinct_spec H]%andb_prop ?%Nat.leb_le]%andb_prop. rewrite forallb_forall in H.
+  apply NoDup_Permutation_bis; [assumption | unfold below; now rewrite seq_length |].
+  now intros j ?%H%Nat.ltb_lt%In_below.
+Qed.
 
 Section Refute.
-Variables (advise : adviser) (quotas : list quota) (segments : list nat).
-Variables (rows : nat -> list client) (root : nat -> choices) (may_combine : bool).
+Variables (quotas : list quota) (gauges : list gauge) (segments : nat) (stride : Z).
+Variables (rows : nat -> list client) (root : nat -> choices).
 
 (** The most that a cheap choice costs. *)
 Variable ceiling : Z.
 
-Definition options_of (prices : list Z) (room least : Z) (j : nat) : option (list state) :=
-  let clients := rows j in
-  option_map (map (fun f => Build_state (map (fun r => use r (fst f)) quotas)
-                              (snd f + dot (fst f) prices - least) (snd f)))
-    (all_within (advise clients prices) clients prices (root j) least (least + room)).
-
-Fixpoint all_options (prices : list Z) (room : Z) (minima : list (nat * Z)) :=
-  match minima with
-  | [] => Some []
-  | (j, least) :: rest =>
-      match options_of prices room least j with
-      | Some options => option_map (cons (j, options)) (all_options prices room rest)
-      | None => None
-      end
+(** The sets whose excess is at most [room], unless the tree fails or one is below the least. *)
+Definition options_of (prices : list Z) (room : Z) (f : finding) : option (list state) :=
+  match replay (rows (subject f)) prices (least f + Z.max (-1) room) stride (sets f)
+          (root (subject f)) [] with
+  | Some found =>
+      let options := map (fun s => Build_state (map (fun g => use (fst g) (fst s)) gauges)
+                                     (snd s + dot (fst s) prices - least f) (snd s)) found in
+      if forallb (fun o => 0 <=? excess o) options then Some options else None
+  | None => None
   end.
 
-(** Segments that have little choice go first, while there are few states. *)
-Definition second_least (room : Z) (options : list state) : Z :=
-  nth 1 (sort Z.leb (map excess options)) (room + 1).
+(** Each step that stays within the room and the limits ends in a state that is no dearer. *)
+Definition steps_end_in (room : Z) (before options next : list state) : bool :=
+  let index := index_of next in
+  forallb (fun st => forallb (fun o =>
+    (room <? excess st + excess o) ||
+    let key := add_counts gauges (counts st) (counts o) in
+    negb (all_counts (fun g n => n <=? most (fst g)) gauges key)
+    || is_covered index key (excess st + excess o) (spent st + spent o)) options) before.
 
-Definition refutes : bool :=
-  let prices := prices_of quotas in
-  let allowance := ceiling + rent quotas in
-  let enough := Z.abs allowance + 1 + count segments (fun _ => true) * total prices Z.abs in
-  existsb (fun r => most r <? fewest r) quotas ||
-  let minima := map (fun j => let clients := rows j in
-    (j, least_priced (advise clients prices) clients prices (root j) enough)) segments in
-  let room := allowance - total minima snd in
-  (room <? 0) || may_combine &&
-  match all_options prices room minima with
-  | Some all =>
-      let ranked := map (fun o => (second_least room (snd o), o)) all in
-      match program quotas room (map snd (sort (fun a b => fst a <=? fst b) ranked)) with
-      | Some states => forallb (fun st => (ceiling <? spent st) ||
-          negb (all_counts (fun r n => Z.min (cap r) (fewest r) <=? n) quotas (counts st))) states
+Definition is_no_answer (st : state) : bool :=
+  (ceiling <? spent st)
+  || negb (all_counts (fun g n => Z.min (snd g) (fewest (fst g)) <=? n) gauges (counts st)).
+
+Fixpoint follow (prices : list Z) (room : Z) (before : list state) (l : list finding) : bool :=
+  match l with
+  | [] => (room <? 0) || forallb is_no_answer before
+  | f :: l =>
+      match options_of prices room f with
+      | Some options => steps_end_in room before options (after f) && follow prices room (after f) l
       | None => false
       end
-  | None => false
   end.
+
+Definition refutes (findings : list finding) : bool :=
+  existsb (fun r => most r <? fewest r) quotas
+  || lists_each segments (map subject findings)
+     && follow (prices_of quotas) (ceiling + rent quotas - total findings least)
+          [Build_state (map (fun g => Z.min (snd g) 0) gauges) 0 0] findings
+  || existsb (fun j => is_cut_off (rows j) (root j)) (below segments).
 
 Variables (U : nat -> set) (cost : nat -> Z).
 
-Lemma program_sound (e : nat -> Z) room l states :
-  (forall j options, In (j, options) l -> 0 <= e j
-     /\ In (Build_state (map (fun r => use r (U j)) quotas) (e j) (cost j)) options) ->
-  total (map fst l) e <= room ->
-  (forall r, In r quotas -> total (map fst l) (fun j => use r (U j)) <= most r) ->
-  program quotas room l = Some states ->
-  covered states (map (fun r => Z.min (cap r) (total (map fst l) (fun j => use r (U j)))) quotas)
-    (total (map fst l) e) (total (map fst l) cost).
-Proof.
-  revert states. induction l as [|[j options] l IH]; cbn [program map total fst];
-    intros states Hoptions Hroom Hmost.
-  { intros [= <-]. apply covered_cons. now left. }
-  destruct (Hoptions j options (or_introl eq_refl)) as [He Hoption].
-  destruct (program quotas room l) as [before|]; [|easy]. destruct Z.leb; intros [= <-].
-  destruct (IH before) as (st & Hst & Hkey & Hexcess & Hspent); auto with datatypes; [lia | |].
-  { intros r Hr%Hmost. pose proof (use_nonneg r (U j)). lia. }
-  apply gather_covers. set (key := map _ quotas).
-  exists (Build_state key (excess st + e j) (spent st + cost j)).
-  split; [|repeat split; cbn [excess spent]; lia].
-  apply in_flat_map. exists st. split; [assumption|]. apply in_flat_map. eexists.
-  split; [exact Hoption|]. cbn [counts excess spent].
-  destruct (Z.ltb_spec room (excess st + e j)); [lia|].
-  replace (add_counts _ _ _) with key.
-  - unfold key at 2. rewrite all_counts_map; [now left|]. intros r Hr%Hmost. lia.
-  - rewrite Hkey. unfold key. clear. induction quotas as [|r rs IH]; [reflexivity|].
-    cbn [map add_counts hd tl]. f_equal; [pose proof (use_nonneg r (U j)); lia | apply IH].
-Qed.
-
-Lemma all_options_spec prices room (least : nat -> Z) l : forall all,
-  all_options prices room (map (fun j => (j, least j)) l) = Some all -> map fst all = l
-  /\ forall j options, In (j, options) all -> options_of prices room (least j) j = Some options.
-Proof.
-  induction l as [|j l IH]; cbn [map all_options]; intros all; [now intros [= <-]|].
-  destruct options_of eqn:E; [|easy]. destruct all_options as [rest|]; intros [= <-].
-  destruct (IH rest eq_refl) as [<- H]. split; [reflexivity|]. intros k options [[= <- <-]|?]; auto.
-Qed.
-
-Hypothesis chosen : forall j, In j segments ->
+Definition is_chosen (j : nat) : Prop :=
   agrees (root j) (U j) /\ service (U j) (rows j) = Some (cost j).
-Hypothesis within : forall r, In r quotas ->
-  fewest r <= total segments (fun j => use r (U j)) <= most r.
 
-Lemma refutes_sound : refutes = true -> ceiling < total segments cost.
+Section Follow.
+Variables (prices : list Z) (room : Z).
+
+Definition excess_of (f : finding) : Z := cost (subject f) + dot (U (subject f)) prices - least f.
+Definition used (l : list finding) (g : gauge) : Z :=
+  total l (fun f => use (fst g) (U (subject f))).
+
+Lemma options_of_sound f options :
+  is_chosen (subject f) -> options_of prices room f = Some options ->
+  0 <= excess_of f /\ (excess_of f <= room -> In (Build_state
+    (map (fun g => use (fst g) (U (subject f))) gauges) (excess_of f) (cost (subject f))) options).
 Proof.
-  unfold refutes. cbv zeta. set (prices := prices_of quotas). set (enough := _ + _ * _).
-  intros [(r & Hr%within & ?)%existsb_exists|H]%orb_prop; [lia|].
-  destruct (Z_lt_le_dec ceiling (total segments cost)) as [|Hcheap]; [assumption|].
-  pose (least j := least_priced (advise (rows j) prices) (rows j) prices (root j) enough).
-  change (map _ segments) with (map (fun j => (j, least j)) segments) in H.
-  rewrite total_map in H. change (fun x => snd (x, least x)) with least in H.
-  set (room := _ - total segments least) in H.
-  set (e j := cost j + dot (U j) prices - least j).
-  assert (He : forall j, In j segments -> 0 <= e j)
-    by (intros j []%chosen; now apply Z.le_0_sub, least_priced_sound).
-  assert (Hroom : total segments e <= room).
-  { assert (total segments (fun j => dot (U j) prices) <= rent quotas);
-      [|unfold e, room; rewrite total_sub, total_add; lia].
-    erewrite total_ext by (intros; apply prices_of_eq). rewrite total_swap. apply total_le.
-    intros r Hr%within. rewrite total_scale. destruct (Z_le_gt_dec 0 (rate r)); nia. }
-  pose proof (total_nonneg _ _ He). apply orb_prop in H as [?|[_ H]%andb_prop]; [lia|].
-  destruct all_options as [all|] eqn:E; [|easy]. apply all_options_spec in E as [Hall Hoptions].
-  set (order := map snd _) in H.
-  assert (Horder : Permutation all order).
-  { unfold order. rewrite <- sort_permutation, map_map. cbn [snd]. now rewrite map_id. }
-  assert (Hsame : forall f, total (map fst order) f = total segments f)
-    by (intros; apply total_permutation; now rewrite <- Horder, Hall).
-  destruct program as [states|] eqn:E; [|easy].
-  apply (program_sound e) in E as (st & Hst & Hkey & _ & Hspent); rewrite ?Hsame in
-    *; try assumption.
-  - rewrite forallb_forall in H. apply H in Hst. rewrite Hkey, all_counts_map in Hst; [lia|].
-    intros r Hr%within. rewrite Hsame. lia.
-  - intros j options Hj. rewrite <- Horder in Hj.
-    assert (Hin : In j segments) by (rewrite <- Hall; exact (in_map fst _ _ Hj)).
-    split; [auto|]. apply Hoptions in Hj. unfold options_of in Hj.
-    destruct all_within as [sets|] eqn:F; [|easy]. injection Hj as <-.
-    apply in_map_iff. exists (U j, cost j). split; [reflexivity|].
-    revert F. apply all_within_sound; try now apply chosen.
-    pose proof (term_le_total _ _ _ He Hin) as Hone. unfold e at 1 in Hone. lia.
-  - intros r Hr. rewrite Hsame. now apply within.
+  intros [Hagrees Hserved]. unfold options_of. destruct replay as [found|] eqn:E; [|easy]. cbv zeta.
+  destruct forallb eqn:Hall; intros [= <-]. rewrite forallb_forall in Hall.
+  destruct (Z_le_gt_dec (excess_of f) (Z.max (-1) room)) as [Hnear|]; [|split; intros; lia].
+  apply (replay_sound _ _ _ _ _ _ Hserved) in E; [|unfold excess_of in Hnear; lia | now right].
+  eapply in_map in E. split; [apply Z.leb_le, (Hall _ E) | intros _; exact E].
+Qed.
+
+Lemma follow_excesses l : forall before, (forall f, In f l -> is_chosen (subject f)) ->
+  follow prices room before l = true -> 0 <= total l excess_of.
+Proof.
+  induction l as [|f l IH]; [easy|]. cbn [follow total]. intros before Hchosen.
+  destruct options_of eqn:E; [|easy]. intros [_ ?%IH]%andb_prop; auto with datatypes.
+  apply options_of_sound in E; auto with datatypes. lia.
+Qed.
+
+(** The segments before [l] use [so_far] of each gauge, with the excess [e] and the cost [c]. *)
+Lemma follow_sound l : forall before (so_far : gauge -> Z) e c,
+  (forall f, In f l -> is_chosen (subject f)) -> follow prices room before l = true ->
+  covered before (map (fun g => Z.min (snd g) (so_far g)) gauges) e c ->
+  0 <= e -> e + total l excess_of <= room ->
+  (forall g, In g gauges -> fewest (fst g) <= so_far g + used l g <= most (fst g)) ->
+  ceiling < c + total l (fun f => cost (subject f)).
+Proof.
+  unfold used. induction l as [|f l IH]; cbn [follow total];
+    intros before so_far e c Hchosen H (st & Hst & Hkey & ? & ?) ? Hroom Hwithin.
+  { apply orb_prop in H as [|H]; [lia|]. rewrite forallb_forall in H. apply H in Hst.
+    unfold is_no_answer in Hst. rewrite Hkey, all_counts_map in Hst; [lia|].
+    intros g ?%Hwithin. lia. }
+  destruct options_of as [options|] eqn:E; [|easy]. apply andb_prop in H as [Hsteps H].
+  assert (Hrest : forall f, In f l -> is_chosen (subject f)) by auto with datatypes.
+  pose proof (follow_excesses _ _ Hrest H).
+  apply options_of_sound in E as [? Hoption]; auto with datatypes.
+  unfold steps_end_in in Hsteps. rewrite forallb_forall in Hsteps. apply Hsteps in Hst.
+  rewrite forallb_forall in Hst. specialize (Hst _ (Hoption ltac:(lia))).
+  cbn [counts excess spent] in Hst. apply orb_prop in Hst as [|Hst]; [lia|].
+  pose (further g := so_far g + use (fst g) (U (subject f))).
+  replace (add_counts _ _ _) with (map (fun g => Z.min (snd g) (further g)) gauges) in Hst.
+  2: { rewrite Hkey. subst further. clear. induction gauges as [|g gs IH]; [reflexivity|].
+       cbn [map add_counts hd tl]. f_equal; [|apply IH].
+       pose proof (use_nonneg (fst g) (U (subject f))). lia. }
+  rewrite all_counts_map in Hst.
+  2: { intros g ?%Hwithin.
+       pose proof (total_nonneg l _ (fun f _ => use_nonneg (fst g) (U (subject f)))).
+       unfold further. lia. }
+  apply is_covered_sound in Hst as (next & ? & ? & ? & ?). rewrite Z.add_assoc.
+  apply (IH (after f) further (e + excess_of f)); try (assumption || lia).
+  - exists next. repeat split; (assumption || lia).
+  - intros g ?%Hwithin. unfold further. lia.
+Qed.
+End Follow.
+
+Hypothesis chosen : forall j, In j (below segments) -> is_chosen j.
+Hypothesis within : forall r, In r quotas ->
+  fewest r <= total (below segments) (fun j => use r (U j)) <= most r.
+Hypothesis gauged : forall g, In g gauges -> In (fst g) quotas.
+
+Lemma prices_within_rent :
+  total (below segments) (fun j => dot (U j) (prices_of quotas)) <= rent quotas.
+Proof.
+  erewrite total_ext by (intros; apply prices_of_eq). rewrite total_swap. apply total_le.
+  intros r Hr%within. rewrite total_scale. destruct (Z_le_gt_dec 0 (rate r)); nia.
+Qed.
+
+Lemma refutes_sound findings : refutes findings = true -> ceiling < total (below segments) cost.
+Proof.
+  intros [[(r & ?%within & ?)%existsb_exists|[Horder%lists_each_sound H]%andb_prop]%orb_prop
+         |(j & [? ?]%chosen & Hcut)%existsb_exists]%orb_prop;
+    [lia | | apply (is_cut_off_sound _ (U j)) in Hcut; congruence].
+  assert (Hsame : forall h, total findings (fun f => h (subject f)) = total (below segments) h)
+    by (intros; rewrite <- total_map; now apply total_permutation).
+  destruct (Z_lt_le_dec ceiling (total (below segments) cost)); [assumption|].
+  rewrite <- Hsame. apply (follow_sound _ _ _ _ (fun _ => 0) 0 0) with (2 := H).
+  - intros f Hf. apply chosen. rewrite <- Horder. now apply in_map.
+  - eexists. split; [now left | easy].
+  - reflexivity.
+  - unfold excess_of. rewrite total_sub, total_add, Hsame.
+    rewrite (Hsame (fun j => dot (U j) (prices_of quotas))). pose proof prices_within_rent. lia.
+  - intros g Hg%gauged%within. unfold used. now rewrite (Hsame (fun j => use (fst g) (U j))).
 Qed.
 End Refute.

@@ -1,4 +1,4 @@
-(** The sets of holders of one segment: facility location in whole numbers, by branch and bound.
+(** The sets of holders of one segment: facility location in whole numbers, by a tree of duals.
 
     Give each client any number v, and take from the price of each sender what its clients would
     save against their v. A set then costs at least the sum of the v and of its members' slacks. *)
@@ -118,140 +118,112 @@ Proof.
   apply IH.
 Qed.
 
-(** The undecided sender of least slack. *)
-Fixpoint pivot (cs : choices) (slacks : list Z) : option (nat * Z) :=
-  match cs with
-  | [] => None
-  | c :: cs =>
-      match c, pivot cs (tl slacks) with
-      | None, Some (k, s) => Some (if s <? hd 0 slacks then (S k, s) else (O, hd 0 slacks))
-      | None, None => Some (O, hd 0 slacks)
-      | Some _, Some (k, s) => Some (S k, s)
-      | Some _, None => None
+(** The set of the senders that are decided in, and of those that are not decided out. *)
+Definition opened : choices -> set := map (fun c => match c with Some b => b | None => false end).
+Definition allowed : choices -> set := map (fun c => match c with Some b => b | None => true end).
+
+Definition is_decided : choices -> bool :=
+  forallb (fun c : option bool => if c then true else false).
+
+Lemma all_decided cs U : agrees cs U -> is_decided cs = true -> opened cs = U.
+Proof. induction 1 as [|c b cs U [->| ->] _ IH]; try easy. now intros <-%IH. Qed.
+
+Definition is_cut_off (rows : list client) (cs : choices) : bool :=
+  existsb (fun row => if nearest (allowed cs) row then false else true) rows.
+
+Lemma nearest_allowed cs U : agrees cs U ->
+  forall row, nearest (allowed cs) row = None -> nearest U row = None.
+Proof.
+  induction 1 as [|c b cs U Hc _ IH]; [easy|].
+  intros [|[e|] row]; destruct Hc as [->| ->], b; cbn; (easy || apply IH).
+Qed.
+
+Lemma is_cut_off_sound cs U rows :
+  agrees cs U -> is_cut_off rows cs = true -> service U rows = None.
+Proof.
+  intros Hagrees. induction rows as [|row rows IH]; [easy|]. cbn [service].
+  intros [H| ->%IH]%orb_prop; [|now destruct nearest].
+  rewrite (nearest_allowed cs U Hagrees); [reflexivity | now destruct nearest].
+Qed.
+
+(** A node has the clients' numbers. Without them, each takes its cost at the nearest sender that is
+    decided in. A fork has first the sets without its sender. *)
+Inductive branch :=
+  | Tip (duals : option (list Z))
+  | Fork (duals : option (list Z)) (sender : nat) (without with_ : branch).
+
+Section Replay.
+Variables (rows : list client) (prices : list Z) (limit : Z).
+
+(** How many units of cost one unit of the tree's numbers is. *)
+Variable stride : Z.
+
+Definition duals_at (t : branch) (cs : choices) : list Z :=
+  match t with
+  | Tip (Some duals) | Fork (Some duals) _ _ _ => map (Z.mul stride) duals
+  | _ => let U := opened cs in
+         map (fun row => match nearest U row with Some c => c | _ => 0 end) rows
+  end.
+
+Definition visit (U : set) (found : list (set * Z)) : list (set * Z) :=
+  match service U rows with
+  | Some c => if c + dot U prices <=? limit then (U, c) :: found else found
+  | None => found
+  end.
+
+(** Adds each set whose priced cost is at most [limit], with its cost of service. *)
+Fixpoint replay (t : branch) (cs : choices) (found : list (set * Z)) : option (list (set * Z)) :=
+  let (base, slacks) := settle (duals_at t cs) rows prices in
+  let gap := limit - (base + least_dot cs slacks) in
+  if gap <? 0 then Some found else
+  let cs := tighten gap cs slacks in
+  if is_decided cs then Some (visit (opened cs) found) else
+  if is_cut_off rows cs then Some found else
+  match t with
+  | Tip _ => None
+  | Fork _ k without with_ =>
+      match replay without (decide k false cs) found with
+      | Some found => replay with_ (decide k true cs) found
+      | None => None
       end
   end.
 
-Definition opened (cs : choices) : set :=
-  map (fun c => match c with Some b => b | _ => false end) cs.
-
-Lemma all_decided cs U : agrees cs U -> forall slacks, pivot cs slacks = None -> opened cs = U.
-Proof.
-  induction 1 as [|c b cs U Hc _ IH]; intros slacks; [easy|]. specialize (IH (tl slacks)).
-  cbn [pivot]. destruct Hc as [->| ->], (pivot cs (tl slacks)) as [[]|]; try easy.
-  intros _. now rewrite <- IH.
-Qed.
-
-(** Proposes the clients' numbers. Any are sound. *)
-Definition adviser := list client -> list Z -> choices -> list Z.
-
-(** Each set whose priced cost is at most [limit] is [found], with its cost of service. *)
-Record search := { limit : Z; found : list (set * Z); effort : Z }.
-
-Section Explore.
-Variables (advise : choices -> list Z) (rows : list client) (prices : list Z).
-
-(** After a set is found, only those that cost at most [margin] more are sought. *)
-Variable margin : Z.
-
-Definition lowered (st : search) (to : Z) (sets : list (set * Z)) : search :=
-  {| limit := Z.min (limit st) to; found := sets ++ found st; effort := effort st |}.
-
-Definition visit (U : set) (st : search) : search :=
-  match service U rows with
-  | Some c => if c + dot U prices <=? limit st then lowered st (c + dot U prices + margin) [(U, c)]
-              else st
-  | None => st
-  end.
-
-Fixpoint explore (depth : nat) (cs : choices) (st : search) : search :=
-  let (base, slacks) := settle (advise cs) rows prices in
-  let bound := base + least_dot cs slacks in
-  if limit st <? bound then st else
-  let cs := tighten (limit st - bound) cs slacks in
-  match pivot cs slacks, depth with
-  | None, _ => visit (opened cs) st
-  | Some (k, slack), S depth =>
-      if effort st <=? 0 then lowered st (bound - 1) [] else
-      explore depth (decide k (negb (slack <=? 0)) cs) (explore depth (decide k (slack <=? 0) cs)
-        {| limit := limit st; found := found st; effort := effort st - 1 |})
-  | _, O => lowered st (bound - 1) []
-  end.
-
 Variables (U : set) (c : Z).
-Hypothesis served : service U rows = Some c.
+Hypothesis (served : service U rows = Some c) (cheap : c + dot U prices <= limit).
 
-Definition accounted (st : search) : Prop := limit st < c + dot U prices \/ In (U, c) (found st).
-
-Lemma explore_sound depth : forall cs st,
-  accounted st \/ agrees cs U -> accounted (explore depth cs st).
+Lemma narrowing duals cs : agrees cs U ->
+  let slacks := snd (settle duals rows prices) in
+  let gap := limit - (fst (settle duals rows prices) + least_dot cs slacks) in
+  0 <= gap /\ agrees (tighten gap cs slacks) U.
 Proof.
-  assert (Hlowered : forall st to sets, accounted st -> accounted (lowered st to sets))
-    by (intros st to sets [?|?]; [left; cbn [limit lowered]; lia | right; apply in_or_app; auto]).
-  induction depth as [depth IH] using lt_wf_ind. intros cs st H.
-  pose proof (settle_sound U prices rows (advise cs) c served) as Hbound.
-  assert (Hcases : forall gap, let slacks := snd (settle (advise cs) rows prices) in
-    let bound := fst (settle (advise cs) rows prices) + least_dot cs slacks in
-      gap = limit st - bound ->
-    accounted st \/ bound <= c + dot U prices <= limit st /\ agrees (tighten gap cs slacks) U).
-  { intros gap slacks bound E. destruct H as [|H]; [auto|].
-    destruct (Z_lt_le_dec (limit st) (c + dot U prices)); [now left; left | right].
-    destruct (tighten_sound gap cs U H slacks) as [? Hagrees]. subst slacks bound.
-    split; [|apply Hagrees]; lia. }
-  specialize (Hcases _ eq_refl). cbv zeta in Hcases. clear H Hbound.
-  assert (Hvisit : forall T, accounted st \/ c + dot U prices <= limit st /\ T = U ->
-                     accounted (visit T st)).
-  { intros T [?|[Hle%Z.leb_le ->]]; unfold visit.
-    - destruct (service T rows); [destruct Z.leb|]; auto.
-    - rewrite served, Hle. right. now left. }
-  destruct depth as [|depth]; cbn [explore]; destruct settle as [base slacks]; cbn [fst snd] in
-    Hcases;
-    (destruct (Z.ltb_spec (limit st) (base + least_dot cs slacks)); [intuition lia|]);
-    (destruct pivot as [[k slack]|] eqn:E; [|apply Hvisit; intuition eauto using all_decided]).
-  - destruct Hcases as [|[]]; [auto | left; cbn [limit lowered]; lia].
-  - destruct (effort st <=? 0);
-      [destruct Hcases as [|[]]; [auto | left; cbn [limit lowered]; lia]|].
-    apply IH; [lia|]. destruct Hcases as [|[_ Hagrees]]; [left; apply IH; [lia | now left]|].
-    apply decide_sound with (k := k) in Hagrees.
-    destruct (slack <=? 0), (nth k U false); auto; left; apply IH; auto.
-Qed.
-End Explore.
-
-Definition explore_from advise rows prices (margin : Z) (cs : choices) (most : Z) : search :=
-  let width := count cs (fun _ => true) in
-  explore advise rows prices margin (length cs) cs
-    {| limit := most; found := []; effort := Z.max (40000000 / (width * width)) (8 * width) |}.
-
-(** A bound on the least priced cost. It is of no use beyond [most]. *)
-Definition least_priced (advise : choices -> list Z) rows prices (cs : choices) (most : Z) : Z :=
-  let slacks := snd (settle (advise cs) rows prices) in
-  let guess := map (fun p => match fst p with Some b => b | None => snd p <=? 0 end)
-                   (combine cs slacks) in
-  let most := match service guess rows with Some c => Z.min most (c + dot guess prices) | _ =>
-    most end in
-  let st := explore_from advise rows prices (-1) cs (most - 1) in
-  fold_right (fun f => Z.min (snd f + dot (fst f) prices)) (limit st + 1) (found st).
-
-Lemma least_priced_sound advise rows prices cs most U c : agrees cs U -> service U rows = Some c ->
-  least_priced advise rows prices cs most <= c + dot U prices.
-Proof.
-  intros Hagrees Hc. unfold least_priced. cbv zeta. set (st := explore_from _ _ _ _ _ _).
-  assert (H : accounted prices U c st) by (apply explore_sound; auto). unfold accounted in H.
-  induction (found st) as [|f l IH]; cbn [fold_right In] in *; [lia|].
-  destruct H as [|[->|]]; cbn [fst snd];
-    [specialize (IH ltac:(auto))| |specialize (IH ltac:(auto))]; lia.
+  intros H slacks gap. pose proof (settle_sound U prices rows duals c served).
+  destruct (tighten_sound gap cs U H slacks) as [? Hagrees]. subst slacks gap.
+  split; [|apply Hagrees]; lia.
 Qed.
 
-(** All sets whose priced cost is at most [most], unless that takes too much effort. *)
-Definition all_within advise rows prices (cs : choices) (least most : Z) : option
-  (list (set * Z)) :=
-  let st := explore_from advise rows prices (most - least) cs most in
-  if most <=? limit st then Some (found st) else None.
-
-Lemma all_within_sound advise rows prices cs least most sets U c :
-  agrees cs U -> service U rows = Some c -> c + dot U prices <= most ->
-  all_within advise rows prices cs least most = Some sets -> In (U, c) sets.
+Lemma visit_sound T found : In (U, c) found \/ T = U -> In (U, c) (visit T found).
 Proof.
-  intros Hagrees Hc Hmost. unfold all_within. set (st := explore_from _ _ _ _ _ _).
-  assert (H : accounted prices U c st) by (apply explore_sound; auto).
-  destruct (Z.leb_spec most (limit st)); intros [= <-]. destruct H; [lia | assumption].
+  unfold visit. intros [?| ->];
+    [destruct (service T rows); [destruct Z.leb|]; auto with datatypes|].
+  rewrite served, (proj2 (Z.leb_le _ _) cheap). now left.
 Qed.
+
+Lemma replay_sound t : forall cs found sets,
+  replay t cs found = Some sets -> In (U, c) found \/ agrees cs U -> In (U, c) sets.
+Proof.
+  induction t as [duals|duals k without IHwithout with_ IHwith]; intros cs found sets E H;
+    cbn [replay] in E; set (v := duals_at _ cs) in E; pose proof (narrowing v cs) as Hnarrow;
+    destruct settle as [base slacks]; cbn [fst snd] in Hnarrow; cbv zeta in Hnarrow;
+    set (gap := limit - _) in *; set (narrow := tighten gap cs slacks) in *.
+  all: destruct (Z.ltb_spec gap 0); [injection E as <-; intuition lia|].
+  all: assert (Hcase : In (U, c) found \/ agrees narrow U) by tauto; clear H Hnarrow.
+  all: destruct is_decided eqn:D;
+    [injection E as <-; apply visit_sound; intuition auto using all_decided|].
+  all: destruct is_cut_off eqn:C;
+    [injection E as <-; destruct Hcase; [|apply (is_cut_off_sound _ U) in C]; congruence|].
+  - discriminate.
+  - destruct (replay without _ _) as [first|] eqn:F; [|discriminate]. apply (IHwith _ _ _ E).
+    destruct Hcase as [|Hagrees]; [eauto|]. apply decide_sound with (k := k) in Hagrees.
+    destruct (nth k U false); eauto.
+Qed.
+End Replay.

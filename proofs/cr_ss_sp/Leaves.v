@@ -3,12 +3,18 @@ From Cdnopt Require Import lib.Units.
 From Cdnopt Require Export cr_ss_sp.Cases.
 Local Open Scope Q_scope.
 
+(** A [finding] as it is written: whole numbers count steps of the leaf's grid, and a state has its
+    counts, its excess and its cost. *)
+Record entry := { about : nat; minimum : Z; duals : branch; states : list (list Z * Z * Q) }.
+
 Record leaf := {
-  lines : list line;   (* one for each queue *)
+  lines : list line;          (* one for each queue *)
   copy_price : Q;
   server_prices : list Q;
-  combines : bool;     (* whether to go on to the dynamic program *)
-  is_void : bool       (* whether the case is said to have no solution *) }.
+  is_void : bool;             (* whether the case is said to have no solution *)
+  grid : Q;
+  tallied : list (nat * Z);   (* the servers that the states count, each up to some number *)
+  entries : list entry }.
 
 (** A split has first the case in which its test fails. *)
 Inductive tree := Leaf (prices : leaf) | Split (t : test) (no yes : tree).
@@ -44,7 +50,7 @@ Definition line_at (t : table (list (link * line))) (l : link) : line :=
   end.
 
 Section Leaf.
-Variables (advise : adviser) (I : instance) (T : shared) (fixed : case) (p : leaf).
+Variables (I : instance) (T : shared) (fixed : case) (p : leaf).
 
 (** Whether the tolls of each solution in the case come to at least [goal], or if [beyond] to more.
     The prices count for a unit of all demand. *)
@@ -56,7 +62,7 @@ Definition tolls_reach (toll : link -> Q) (goal : Q) (beyond : bool) : bool :=
   let per_price := unit_hint (flat_map (fun row => map snd (snd row)) fares) in
   let unit := per_weight T * per_price in
   let scaled := map (fun q =>
-    q * sum (servers I) demand / unit) (copy_price p :: server_prices p) in
+    q * sum (servers I) demand / unit) (grid p :: copy_price p :: server_prices p) in
   let fine := Z.max 1 (Qfloor (/ unit_hint (1 :: scaled))) in
   let rates := map (fun q => Qfloor (q * inject_Z fine)) scaled in
   let whole := map (fun row =>
@@ -65,8 +71,14 @@ Definition tolls_reach (toll : link -> Q) (goal : Q) (beyond : bool) : bool :=
   let rows m := map (fun row => let w := (fine * get_or 0 (fst row) m)%Z in
     map (fun e => if fst e : bool then Some (w * snd e)%Z else None) (snd row)) whole in
   let short := if beyond then Qfloor (goal / unit) else (Qceiling (goal / unit) - 1)%Z in
-  refutes advise (quotas_in I fixed (hd 0%Z rates) (tl rates)) (below (segments I)) rows
-    (choices_in (open_choices I) fixed) (combines p) (fine * short).
+  let stride := hd 0%Z rates in
+  let quotas := quotas_in I fixed (nth 1 rates 0%Z) (skipn 2 rates) in
+  let state_of st := let '(key, e, c) := st in
+    Build_state key (stride * e) (fine * units_in unit c) in
+  refutes quotas (gauges_in quotas (tallied p)) (segments I) stride rows
+    (choices_in (open_choices I) fixed) (fine * short)
+    (map (fun e => Build_finding (about e) (stride * minimum e) (duals e) (map state_of (states e)))
+       (entries p)).
 
 Definition leaf_shows (c : claim) : bool :=
   let t := file_by (fun q => from (fst q)) (combine (queued T) (lines p)) in
@@ -79,23 +91,24 @@ Definition leaf_shows (c : claim) : bool :=
   else
     match c with
     | Bound b =>
-        forallb (fun l => stays_below (packet_size I) l (line_at t l)) all
-        && tolls_reach (fun l => add (delay l) (slope (line_at t l)))
-             (b * sum (servers I) demand + offsets) false
+        at_most b 0
+        || forallb (fun l => stays_below (packet_size I) l (line_at t l)) all
+           && tolls_reach (fun l => add (delay l) (slope (line_at t l)))
+                (b * sum (servers I) demand + offsets) false
     | NoSolution => false
     end.
 End Leaf.
 
-Fixpoint tree_shows (advise : adviser) (I : instance) (T : shared) (fixed : case) (t : tree) c :=
+Fixpoint tree_shows (I : instance) (T : shared) (fixed : case) (t : tree) c :=
   match t with
-  | Leaf p => leaf_shows advise I T fixed p c
+  | Leaf p => leaf_shows I T fixed p c
   | Split asked no yes =>
-      tree_shows advise I T ((asked, false) :: fixed) no c
-      && tree_shows advise I T ((asked, true) :: fixed) yes c
+      tree_shows I T ((asked, false) :: fixed) no c
+      && tree_shows I T ((asked, true) :: fixed) yes c
   end.
 
 Section Sound.
-Variables (advise : adviser) (I : instance) (busy : list link) (s : solution).
+Variables (I : instance) (busy : list link) (s : solution).
 Hypothesis (Hsound : sound I) (Hfeasible : feasible I s).
 Notation N := (network_of I).
 Notation T := (shared_of I N busy).
@@ -117,7 +130,7 @@ Qed.
 
 Lemma tolls_reach_sound fixed p toll goal beyond :
   is_in I s fixed -> (forall l, In l (directions I) -> 0 <= toll l) ->
-  tolls_reach advise I T fixed p toll goal beyond = true ->
+  tolls_reach I T fixed p toll goal beyond = true ->
   let paid := sum (directions I) (fun l => toll l * load I s l) in
   if beyond then goal < paid else goal <= paid.
 Proof.
@@ -147,18 +160,31 @@ Proof.
     rewrite !map_map. apply map_ext. intros x. cbn [fst snd]. rewrite !map_map. apply map_ext.
     intros u. cbn [fst snd]. now rewrite <- connects_eq.
   - intros r. now apply quotas_in_sound.
+  - apply gauges_in_sound.
+Qed.
+
+Lemma mean_delay_nonneg : 0 <= mean_delay I s.
+Proof.
+  apply Qle_shift_div_l; [apply Hsound|]. rewrite Qmult_0_l. apply sum_nonneg. intros l Hl.
+  apply Qmult_le_0_compat; [now apply load_nonneg|]. pose proof (delay_nonneg I Hsound l Hl).
+  enough (0 <= queueing I s l) by lra. unfold queueing.
+  destruct (bandwidth l) as [b|] eqn:E; [|lra].
+  generalize (below_bandwidth _ _ Hfeasible l b Hl E), (packet_nonneg I Hsound). intros.
+  apply Qle_shift_div_l; lra.
 Qed.
 
 Definition respects (c : claim) : Prop :=
   match c with Bound b => b <= mean_delay I s | NoSolution => False end.
 
 Lemma leaf_shows_sound fixed p c :
-  is_in I s fixed -> leaf_shows advise I T fixed p c = true -> respects c.
+  is_in I s fixed -> leaf_shows I T fixed p c = true -> respects c.
 Proof.
   intros Hcase. unfold leaf_shows. cbv zeta. generalize (line_at (file_by (fun q => from (fst q))
     (combine (queued T) (lines p)))). intros k.
-  destruct (is_void p); [|destruct c as [b|]; [|easy]]; intros [Hlines H]%andb_prop;
-    rewrite forallb_forall in Hlines.
+  destruct (is_void p); [|destruct c as [b|]; [|easy]].
+  2: destruct (at_most b 0) eqn:Hlow;
+    [intros _; apply at_most_spec in Hlow; exact (Qle_trans _ _ _ Hlow mean_delay_nonneg)|].
+  all: intros [Hlines H]%andb_prop; rewrite forallb_forall in Hlines.
   - exfalso. assert (Hk := fun l Hl =>
       stays_negative_sound I s Hsound Hfeasible l _ Hl (Hlines l Hl)).
     apply tolls_reach_sound in H; [|assumption | apply Hk]. cbv zeta in H.
@@ -179,7 +205,7 @@ Proof.
 Qed.
 
 Lemma tree_shows_sound t c : forall fixed,
-  is_in I s fixed -> tree_shows advise I T fixed t c = true -> respects c.
+  is_in I s fixed -> tree_shows I T fixed t c = true -> respects c.
 Proof.
   induction t as [p|asked no IHno yes IHyes]; intros fixed Hcase; [now apply leaf_shows_sound|].
   intros [Hno Hyes]%andb_prop.
@@ -188,10 +214,10 @@ Proof.
 Qed.
 End Sound.
 
-Theorem cr_ss_sp_argument_sound advise I busy t c : sound I ->
-  tree_shows advise I (shared_of I (network_of I) busy) [] t c = true -> is_true_of (cr_ss_sp I) c.
+Theorem cr_ss_sp_argument_sound I busy t c : sound I ->
+  tree_shows I (shared_of I (network_of I) busy) [] t c = true -> is_true_of (cr_ss_sp I) c.
 Proof.
   intros Hsound H.
   destruct c; intros s Hs; exact
-    (tree_shows_sound advise I busy s Hsound Hs t _ [] (Forall_nil _) H).
+    (tree_shows_sound I busy s Hsound Hs t _ [] (Forall_nil _) H).
 Qed.

@@ -1,4 +1,4 @@
-(* The files of `cr-ss-sp`, as the types of its spec. *)
+(* An instance and a solution of `cr-ss-sp`, as the types of its spec. *)
 
 open Json
 open Problems
@@ -58,62 +58,6 @@ let plan number json : CrSsSp.solution =
   { stored = field "stored" (list (list natural)) json;
     selection = Option.value (optional "selection" (list choice) json) ~default:[] }
 
-let leaf (stated : Problem.claim) json : Leaves.leaf =
-  let line json : Tolls.line =
-    let slope, offset = pair rational rational json in
-    { slope; offset }
-  in
-  let truth json =
-    match json.value with
-    | Word ("true" | "false" as word) -> word = "true"
-    | _ -> refuse json "expected true or false"
-  in
-  only [ "lines"; "copy"; "servers"; "aim"; "empty" ] json;
-  let leaf : Leaves.leaf =
-    { lines = field "lines" (list line) json;
-      copy_price = field "copy" rational json;
-      server_prices = field "servers" (list rational) json;
-      combines = Option.is_some (optional "aim" rational json);
-      is_void = optional "empty" truth json = Some true }
-  in
-  (* Without lines and prices, a leaf shows that no delay is below 0, and notices a case whose
-     decisions leave no solution. *)
-  let plain = { leaf with lines = []; copy_price = zero; server_prices = [] } in
-  match stated with
-  | NoSolution when not leaf.is_void -> { plain with is_void = true }
-  | Bound b when not (leaf.is_void || Rationals.is_positive b) -> plain
-  | _ -> leaf
-
-let test (instance : CrSsSp.instance) json : Cases.test =
-  let about =
-    pair (between 0 (List.length instance.servers - 1)) (between 0 (Z.to_int instance.segments - 1))
-  in
-  only [ "stores"; "stores-over" ] json;
-  match (optional "stores" about json, optional "stores-over" about json) with
-  | Some (server, segment), None -> Stores (server, segment)
-  | None, Some (server, copies) -> Stores_over (server, copies)
-  | _ -> refuse json "needs either `stores` or `stores-over`"
-
-let proof instance : evidence -> CheckCrSsSp.proof = function
-  | Vipr file -> By_formulation file.certificate
-  | Argument { json; stated; _ } -> (
-      let rec tree : Json.t list -> Leaves.tree * Json.t list = function
-        | [] -> refuse json "a case has no leaf"
-        | step :: rest -> (
-            only [ "split"; "leaf" ] step;
-            match (optional "split" (test instance) step, optional "leaf" (leaf stated) step) with
-            | None, Some leaf -> (Leaf leaf, rest)
-            | Some test, None ->
-                let no, rest = tree rest in
-                let yes, rest = tree rest in
-                (Split (test, no, yes), rest)
-            | _ -> refuse step "needs either `split` or `leaf`")
-      in
-      only [ "steps" ] json;
-      match tree (field "steps" (list Fun.id) json) with
-      | cases, [] -> By_cases (cases, stated)
-      | _ -> refuse json "steps follow the last leaf")
-
 let check : checker = fun json answer evidence ->
   instance_fields
     [ "segments"; "budget"; "min_storage"; "repository"; "packet_size"; "servers"; "links";
@@ -141,6 +85,6 @@ let check : checker = fun json answer evidence ->
   in
   let given = optional "routes" (routes node joined (Paths.senders unrouted)) json in
   let instance = { unrouted with routes = Option.value given ~default:[] } in
-  CheckCrSsSp.check_cr_ss_sp Ascent.advise instance
+  CheckCrSsSp.check_cr_ss_sp instance
     (Option.fold answer ~none:{ CrSsSp.stored = []; selection = [] } ~some:(plan number))
-    (proof instance evidence)
+    (Cr_ss_sp_argument.proof instance evidence)

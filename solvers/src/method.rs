@@ -1,12 +1,16 @@
 use cdnopt_heuristics::{Failure, Optimizer};
 use cdnopt_models::Problem;
-use cdnopt_verify::Status;
+use cdnopt_models::json::Node;
 use cdnopt_verify::certificate::{ArgumentCheck, no_argument};
+use cdnopt_verify::{Proven, Status};
 
 use crate::improver::MakeImprover;
 use crate::{Options, Search, SolveError};
 
 pub(crate) type Step<P> = fn(&mut Search<'_, P>) -> Result<(), SolveError>;
+
+/// From an argument of an earlier version, and what it proves, to a certificate of today's.
+type Upgrade<P> = fn(&P, Node<'_>, &Proven) -> Option<String>;
 
 /// How the problem `P` is solved. [`Method::plain`] serves any problem.
 #[derive(Debug)]
@@ -15,6 +19,7 @@ pub struct Method<P: Problem> {
     pub(crate) auto: Step<P>,
     pub(crate) on_model: Step<P>,
     pub(crate) check_argument: ArgumentCheck<P>,
+    upgrade: Upgrade<P>,
     pub(crate) improver: Option<MakeImprover<P>>,
 }
 
@@ -34,6 +39,7 @@ impl<P: Problem> Method<P> {
             auto: |search| search.solve_model(),
             on_model: |search| search.solve_model(),
             check_argument: no_argument,
+            upgrade: |_, _, _| None,
             improver: None,
         }
     }
@@ -62,6 +68,10 @@ impl<P: Problem> Method<P> {
         Self { check_argument, ..self }
     }
 
+    pub(crate) const fn with_upgrade(self, upgrade: Upgrade<P>) -> Self {
+        Self { upgrade, ..self }
+    }
+
     /// Sets the search for better solutions that runs beside the automatic method.
     pub(crate) const fn with_improver(self, improver: MakeImprover<P>) -> Self {
         Self { improver: Some(improver), ..self }
@@ -70,6 +80,11 @@ impl<P: Problem> Method<P> {
     /// The checker of this problem's arguments.
     pub fn argument_check(&self) -> ArgumentCheck<P> {
         self.check_argument
+    }
+
+    /// A valid certificate as it is written today, if its argument is of an earlier version.
+    pub fn upgraded(&self, instance: &P, certificate: &str, proves: &Proven) -> Option<String> {
+        (self.upgrade)(instance, Node::parse(certificate).ok()?.field("argument").ok()??, proves)
     }
 }
 

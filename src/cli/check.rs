@@ -132,7 +132,10 @@ fn check_twice<P: Builtin>(
     let certificate = &io::read_to_string(intake::open(path)?)
         .map_err(|error| InputError::new(error.to_string()).in_file(path.display()))?;
     let verdict = check_proof(instance, path, certificate.as_bytes())?;
-    Opinion { instance, solution, certificate, proven: verdict.as_ref().ok() }.confirm()?;
+    let proven = verdict.as_ref().ok();
+    let upgraded = proven.and_then(|it| P::KIT.method.upgraded(instance, certificate, it));
+    let certificate = upgraded.as_ref().unwrap_or(certificate);
+    Opinion { instance, solution, certificate, proven }.confirm()?;
     Ok(verdict)
 }
 

@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use cdnopt::problems::boxes::Kpuflp;
 use cdnopt::{Assurance, Options, Settings};
 
-use crate::common::{Desk, Ran, word};
+use crate::common::{Desk, Ran, project, word};
 use crate::program::Checker;
 
 const COMMANDS: [&str; 4] = [
@@ -17,6 +17,18 @@ const COMMANDS: [&str; 4] = [
 
 fn run(desk: &Desk, program: &str, command: &str) -> Ran {
     desk.shell(&format!("export CDNOPT_VERIFIED={program}; cdnopt {command}"))
+}
+
+#[test]
+fn a_stored_argument_of_prices_alone_is_completed_and_verified() {
+    let Some(Checker { program, desk }) = Checker::find() else { return };
+    for folder in ["cr-ss-sp", "cr-ss-sp-queues"] {
+        let folder = word(&project("tests/stored/version-1/solved").join(folder));
+        let files =
+            format!("{folder}/instance.json {folder}/result.json --proof {folder}/proof.json");
+        let ran = run(&desk, &word(&program), &format!("check {files} --verified --json"));
+        assert_eq!(ran.exits(0).json()["assurance"], "verified");
+    }
 }
 
 #[test]

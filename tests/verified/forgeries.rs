@@ -2,14 +2,16 @@
 //! checker still accepts must prove the same here.
 
 use cdnopt_corpus::named;
+use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_models::json::Node;
 use cdnopt_models::maus::Maus;
-use cdnopt_models::{Problem, Rational};
+use cdnopt_models::sketch::Case;
+use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_solvers::{Method, ProofKind, methods};
 use cdnopt_verify::{Proven, certificate};
 use serde_json::{Value, json};
 
-use crate::program::{Checker, Dice, exact, solve};
+use crate::program::{Checker, Dice, exact, solve, unrestricted};
 
 const FORGERIES: usize = 400;
 
@@ -221,4 +223,44 @@ fn both_checkers_derive_one_bound_from_any_prices_of_maus() {
             assert_eq!(exact(&ran.json()["proven_bound_exact"]).as_ref(), proven.value(), "{text}");
         }
     }
+}
+
+/// A tree of `cr-ss-sp` with any splits and prices, as version 1 of the argument.
+fn any_tree(instance: &CrSsSp, depth: usize, dice: &mut Dice) -> Vec<Value> {
+    if depth > 0 && dice.below(2) == 0 {
+        let test = *dice.pick(&["stores", "stores-over"]);
+        let about = [instance.servers(), instance.segments()].map(|count| dice.below(count));
+        let cases = [(); 2].map(|()| any_tree(instance, depth - 1, dice));
+        return [vec![json!({ "split": { test: about } })], cases.concat()].concat();
+    }
+    let mut eighths = |least: i64, count| Rational::new(least + dice.below(count) as i64, 8);
+    let lines = instance.queues().iter().map(|queue| queue.tangent(eighths(0, 16)));
+    let lines: Vec<_> = lines.map(|line| (line.slope, line.offset)).collect();
+    let servers: Vec<_> = (0..instance.servers()).map(|_| eighths(-2, 5)).collect();
+    let (copy, aim) = (eighths(0, 8), Some(eighths(-30, 90)).filter(Rational::is_positive));
+    vec![json!({ "leaf": { "lines": lines, "copy": copy, "servers": servers, "aim": aim } })]
+}
+
+/// The solver's own trees are shallow on small instances, and its prices are the best ones.
+#[test]
+fn both_checkers_accept_what_the_search_finds_at_any_prices_of_cr_ss_sp() {
+    let Some(checker) = Checker::find() else { return };
+    let (method, mut dice, mut tables) = (&methods::cr_ss_sp::METHOD, Dice::new(0), 0);
+    for Case { instance, .. } in
+        Case::<CrSsSp>::samples(&unrestricted::<CrSsSp>(1..=5, 1..=4), 2).take(400)
+    {
+        let outline = json!({ "steps": any_tree(&instance, 3, &mut dice) });
+        let text = outline.to_string();
+        let proven = (method.argument_check())(&instance, Node::parse(&text).unwrap()).unwrap();
+        let first = certificate::with_argument(&instance, &proven, &outline);
+        let proof = method.upgraded(&instance, &first, &proven).unwrap();
+        assert_eq!(certificate::check(&instance, &proof, method.argument_check()).unwrap(), proven);
+        let text = Document::new(instance).to_json();
+        let report = checker.check(&text, r#"{"solution": null}"#, &proof).json();
+        assert_eq!(report["proof_valid"], true, "{text}{proof}");
+        tables += usize::from(
+            proof.contains("states") && proven.value().is_some_and(Rational::is_positive),
+        );
+    }
+    assert!(tables > 30, "{tables}");
 }

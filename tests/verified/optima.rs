@@ -67,13 +67,23 @@ fn the_large_instances_are_verified() {
 #[test]
 fn stored_certificates_are_verified() {
     let Some(checker) = Checker::find() else { return };
+    let run = |folder: &str, proof| {
+        let folder = project("tests/stored").join(folder);
+        let files = ["instance.json", "result.json", proof].map(|name| folder.join(name));
+        checker.run(&files.each_ref().map(|path| path.to_str().expect("it is text")))
+    };
     for problem in COVERED {
-        let folder = project("tests/stored/version-1/solved").join(problem);
         for proof in ["proof.json", "proof.vipr"] {
-            let files = ["instance.json", "result.json", proof].map(|name| folder.join(name));
-            let files = files.each_ref().map(|path| path.to_str().expect("it is text"));
-            assert_eq!(checker.run(&files).exits(0).json()["status"], "optimal");
+            let ran = run(&format!("version-1/solved/{problem}"), proof);
+            if (problem, proof) == ("cr-ss-sp", "proof.json") {
+                ran.is_refused(&["not covered", "cdnopt check --verified"]);
+            } else {
+                assert_eq!(ran.exits(0).json()["status"], "optimal");
+            }
         }
+    }
+    for folder in ["cr-ss-sp-2/states", "cr-ss-sp-2/cases"] {
+        assert_eq!(run(folder, "proof.json").exits(0).json()["status"], "optimal");
     }
 }
 

@@ -139,3 +139,30 @@ pub(super) fn tied(numbers: &[Number<'_>], random: &mut Random) -> Vec<u64> {
     };
     numbers.chunk_by(|a, b| a.name == b.name).flat_map(tie).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use cdnopt_models::boxes::Kpuflp;
+    use cdnopt_models::random::seeded;
+    use cdnopt_models::sketch::{Case, Scope};
+
+    use super::*;
+
+    #[test]
+    fn bands_stay_in_range_and_may_be_narrow_at_either_end() {
+        let scope = Scope::new().with_size(6..=6);
+        let case: Case<Kpuflp> = Case::samples(&scope, 0).next().unwrap();
+        let numbers = case.numbers();
+        let kind = numbers.chunk_by(|a, b| a.name == b.name).max_by_key(|it| it.len()).unwrap();
+        let (least, most, mut random) = (kind[0].least, kind[0].most, seeded(0, "bands"));
+        assert!(kind.len() >= 15 && most - least >= 9);
+        let draws: Vec<_> = (0..200).map(|_| banded(kind, &mut random)).collect();
+        let all_within = |from, to| {
+            let is_within = |it: &&Vec<u64>| it.iter().all(|value| (from..=to).contains(value));
+            draws.iter().filter(is_within).count()
+        };
+        let third = (most - least) / 3;
+        assert_eq!(all_within(least, most), draws.len());
+        assert!(all_within(least, least + third) >= 10 && all_within(most - third, most) >= 10);
+    }
+}

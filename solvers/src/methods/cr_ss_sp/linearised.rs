@@ -4,10 +4,12 @@ use cdnopt_heuristics::cr_ss_sp::improve;
 use cdnopt_models::Rational;
 use cdnopt_models::cr_ss_sp::{CrSsSp, Plan};
 use cdnopt_verify::Proven;
-use cdnopt_verify::arguments::cr_ss_sp::{Argument, Prices, Step};
+use cdnopt_verify::arguments::cr_ss_sp::Prices;
 
 use super::Views;
 use super::master::Master;
+use super::outline::Outline;
+use super::relaxation::Reached;
 use crate::{Search, SolveError};
 
 /// Beyond this relative gap the tangents are at fault, and an exact solution would not help.
@@ -85,7 +87,7 @@ pub(super) fn round(
         offer_rounded(search, &master);
     }
     let mut prices = priced.leaf.prices;
-    let proven = certify(search, &prices)?;
+    let proven = Outline::of(&prices).certify(search, &views.lagrangian)?;
     let Some((objective, bound)) = search.standing().objective().zip(proven.value()) else {
         return Ok(false);
     };
@@ -96,16 +98,9 @@ pub(super) fn round(
     search.stage("combining the near-best sets of holders");
     prices.aim = deepen(search, views, &prices, tolls)?;
     if prices.aim.is_some() {
-        certify(search, &prices)?;
+        Outline::of(&prices).certify(search, &views.lagrangian)?;
     }
     Ok(true)
-}
-
-pub(super) fn certify(
-    search: &mut Search<'_, CrSsSp>,
-    prices: &Prices,
-) -> Result<Proven, SolveError> {
-    search.certify(&Argument { steps: vec![Step::Leaf(prices.clone())] })
 }
 
 /// A short decimal just above a value. An optimum below it is found exactly, however long it is.
@@ -129,7 +124,7 @@ fn deepen(
     let mut reached = None;
     for exponent in (-22..=0).step_by(2) {
         let aim = aim_above((base + 3f64.powi(exponent) * objective).min(objective));
-        let Some((bound, holders)) = relaxation.reach(&aim) else { break };
+        let Some(Reached { bound, holders, .. }) = relaxation.reach(&aim) else { break };
         if let Some(holders) = &holders {
             let held_by = |k| (0..holders.len()).filter(|&j| holders[j].contains(&k)).collect();
             let stored: Vec<Vec<usize>> = (0..views.instance.servers()).map(held_by).collect();

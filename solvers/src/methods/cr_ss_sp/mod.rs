@@ -7,17 +7,21 @@
 
 mod blend;
 mod branching;
+mod combine;
+mod holders;
 mod linearised;
 mod master;
 mod outer;
+mod outline;
 mod pricing;
+mod relaxation;
 mod tolls;
 mod tree;
 
 use cdnopt_heuristics::cr_ss_sp::{LOCAL_SEARCH, Workload};
 use cdnopt_models::Problem;
 use cdnopt_models::cr_ss_sp::CrSsSp;
-use cdnopt_verify::arguments::cr_ss_sp::{Lagrangian, check};
+use cdnopt_verify::arguments::cr_ss_sp::Lagrangian;
 
 use crate::{Method, Search, SolveError};
 
@@ -26,7 +30,8 @@ pub const METHOD: Method<CrSsSp> = Method::plain()
     .with_start(|search| search.offer_heuristic(&LOCAL_SEARCH))
     .with_auto(solve)
     .with_model_solver(outer::solve)
-    .with_argument(check);
+    .with_argument(outline::check)
+    .with_upgrade(outline::upgrade);
 
 /// Up to this many coefficients, CBC's cuts close a linear instance sooner than branching alone.
 const SMALL_MODEL: u64 = 100_000;

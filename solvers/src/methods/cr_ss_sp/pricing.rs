@@ -1,11 +1,13 @@
-//! Column generation. The checker's own relaxation does the pricing, so every round yields a leaf.
+//! Column generation. Pricing works on the checker's own numbers, so every round yields a leaf.
 
 use cdnopt_models::Rational;
 use cdnopt_models::cr_ss_sp::Queue;
-use cdnopt_verify::arguments::cr_ss_sp::{Fixing, Prices, Relaxation};
+use cdnopt_verify::ProofError;
+use cdnopt_verify::arguments::cr_ss_sp::{Fixing, Prices};
 
 use super::Views;
 use super::master::{Duals, Master};
+use super::relaxation::{Relaxation, complete};
 use crate::clp::{LpStatus, Simplex};
 use crate::{Deadline, SolveError};
 
@@ -40,9 +42,19 @@ impl<'a> Views<'a> {
         prices: &Prices,
         fixings: &'b [Fixing],
     ) -> Result<Option<Relaxation<'b>>, SolveError> {
-        self.lagrangian
-            .relax(prices, fixings)
-            .map_err(|error| SolveError::Solver(error.to_string()))
+        match self.lagrangian.tariff(prices, fixings, None) {
+            Ok(tariff) => Ok(tariff.map(Relaxation::of)),
+            Err(error) => Err(SolveError::Solver(error.to_string())),
+        }
+    }
+
+    /// What the checker will make of these prices.
+    pub(super) fn leaf_bound(
+        &self,
+        prices: &Prices,
+        fixings: &[Fixing],
+    ) -> Result<Option<Rational>, ProofError> {
+        self.lagrangian.leaf_bound(&complete(&self.lagrangian, prices.clone(), fixings)?, fixings)
     }
 
     /// The price of a unit of load, from that of the utilisation.
@@ -182,7 +194,7 @@ impl Master<'_> {
             if relaxation.bound().is_positive()
                 || !self.extend(patterns(&relaxation), &costs, &duals.tolls)
             {
-                return Ok(views.lagrangian.leaf_bound(&prices, fixings).is_ok().then_some(prices));
+                return Ok(views.leaf_bound(&prices, fixings).is_ok().then_some(prices));
             }
         }
         Ok(None)

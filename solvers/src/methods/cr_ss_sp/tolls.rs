@@ -13,7 +13,8 @@ use rand::seq::IndexedRandom;
 
 use super::Views;
 use super::blend::{Blend, price};
-use super::linearised::{CLOSE, certify, round, seeded_master};
+use super::linearised::{CLOSE, round, seeded_master};
+use super::outline::Outline;
 use crate::{Search, SolveError};
 
 const MOST_ROUNDS: usize = 400;
@@ -72,8 +73,8 @@ fn refute(
     let deadline = search.deadline().share(0.7);
     let priced = master.generate(&[], views.trivial_leaf(), deadline, (&suffices, 0.0))?;
     let prices = emptied(&priced.leaf.prices);
-    if views.lagrangian.leaf_bound(&prices, &[]).is_ok() {
-        certify(search, &prices)?;
+    if views.leaf_bound(&prices, &[]).is_ok() {
+        Outline::of(&prices).certify(search, &views.lagrangian)?;
     }
     Ok(())
 }

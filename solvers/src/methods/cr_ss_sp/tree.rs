@@ -7,12 +7,13 @@ use cdnopt_heuristics::cr_ss_sp::Flow;
 use cdnopt_models::cr_ss_sp::{CrSsSp, Plan};
 use cdnopt_models::{Rational, limits};
 use cdnopt_verify::Proven;
-use cdnopt_verify::arguments::cr_ss_sp::{Argument, Fixing, Step, Test};
+use cdnopt_verify::arguments::cr_ss_sp::{Fixing, Step, Test};
 
 use super::Views;
 
 use super::linearised::{aim_above, offer_rounded, seeded_master};
 use super::master::Master;
+use super::outline::Outline;
 use super::pricing::{Leaf, Priced};
 use crate::{Deadline, Search, SolveError};
 
@@ -45,7 +46,7 @@ pub(super) fn solve(search: &mut Search<'_, CrSsSp>, views: &Views<'_>) -> Resul
         nodes: vec![root],
         open: BinaryHeap::new(),
         floor: None,
-        // The checker solves every leaf once more.
+        // Every leaf is solved once more for the argument, and then checked.
         deadline: search.deadline().share(0.7),
     };
     let max_nodes = limits::CELLS / (3 * views.workload.queues + views.instance.servers() + 10) / 2;
@@ -53,9 +54,7 @@ pub(super) fn solve(search: &mut Search<'_, CrSsSp>, views: &Views<'_>) -> Resul
         let Some(node) = tree.next.take().or_else(|| Some(tree.open.pop()?.1)) else { break };
         tree.visit(search, node, solved)?;
         if solved == 0 && !tree.open.is_empty() {
-            search.certify(&Argument {
-                steps: vec![Step::Leaf(tree.nodes[0].leaf.prices.clone())],
-            })?;
+            Outline::of(&tree.nodes[0].leaf.prices).certify(search, &views.lagrangian)?;
         } else if let Some((Reverse(bound), _)) = tree.open.peek().filter(|_| tree.next.is_none()) {
             search.claim(Proven::Bound(tree.floor.iter().fold(bound, Ord::min).clone()));
         }
@@ -67,7 +66,7 @@ pub(super) fn solve(search: &mut Search<'_, CrSsSp>, views: &Views<'_>) -> Resul
         }
     }
     search.stage("checking the proof");
-    search.certify(&tree.argument()).map(drop)
+    tree.outline().certify(search, &views.lagrangian).map(drop)
 }
 
 /// Whether a case with this bound needs no further search.
@@ -132,7 +131,7 @@ impl Tree<'_> {
         };
         if views.workload.queues == 0 && bound.to_f64() >= objective.to_f64() * (1.0 - 1e-8) {
             leaf.prices.aim = Some(aim_above(objective.to_f64()));
-            if let Ok(raised) = views.lagrangian.leaf_bound(&leaf.prices, fixings) {
+            if let Ok(raised) = views.leaf_bound(&leaf.prices, fixings) {
                 leaf.bound = raised;
             }
         }
@@ -150,7 +149,7 @@ impl Tree<'_> {
         self.open.push((Reverse(bound), first + usize::from(!likelier)));
     }
 
-    fn argument(&self) -> Argument {
+    fn outline(&self) -> Outline {
         let (mut steps, mut stack) = (Vec::new(), vec![0]);
         while let Some(index) = stack.pop() {
             let node = &self.nodes[index];
@@ -163,7 +162,7 @@ impl Tree<'_> {
                 None => steps.push(Step::Leaf(node.leaf.prices.clone())),
             }
         }
-        Argument { steps }
+        Outline { steps }
     }
 }
 

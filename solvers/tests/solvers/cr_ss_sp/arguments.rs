@@ -5,16 +5,34 @@ use cdnopt_models::random::{Random, seeded};
 use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::methods::cr_ss_sp::METHOD;
 use cdnopt_solvers::{Backend, ProofKind};
-use cdnopt_verify::arguments::cr_ss_sp::{Argument, Prices, Step, Test, check};
+use cdnopt_verify::arguments::cr_ss_sp::{Argument, Leaf, Prices, Step, Test, check};
 use cdnopt_verify::{ProofError, Proven, certificate};
 use rand::Rng;
+use rand::seq::IndexedMutRandom;
+use serde_json::json;
 
 use super::{linear, placements, queued, samples};
 use crate::common::*;
 
-fn derive(instance: &CrSsSp, steps: &[Step]) -> Result<Proven, ProofError> {
-    let text = serde_json::to_string(&Argument { steps: steps.to_vec() }).expect("it is JSON");
-    check(instance, Node::parse(&text)?)
+/// What prices prove, as version 1 of the argument.
+fn derive(instance: &CrSsSp, steps: &[Step<Prices>]) -> Result<Proven, ProofError> {
+    (METHOD.argument_check())(instance, Node::parse(&json!({ "steps": steps }).to_string())?)
+}
+
+fn completed(instance: &CrSsSp, steps: &[Step<Prices>]) -> Argument {
+    let outline = json!({ "argument": { "steps": steps } }).to_string();
+    let text = METHOD.upgraded(instance, &outline, &Proven::Infeasible).expect("they are valid");
+    let argument = Node::parse(&text).and_then(|root| root.field("argument"));
+    argument.expect("it is JSON").expect("it is there").read().expect("it is an argument")
+}
+
+fn verdict_on(instance: &CrSsSp, argument: &Argument) -> Result<Proven, ProofError> {
+    check(instance, Node::parse(&json!(argument).to_string())?)
+}
+
+fn only_leaf(argument: &mut Argument) -> &mut Leaf {
+    let [Step::Leaf(leaf)] = &mut argument.steps[..] else { panic!("there is a split") };
+    leaf
 }
 
 fn named(name: &str) -> CrSsSp {
@@ -38,7 +56,7 @@ fn random_prices(instance: &CrSsSp, random: &mut Random) -> Prices {
     }
 }
 
-fn random_tree(instance: &CrSsSp, depth: usize, random: &mut Random) -> Vec<Step> {
+fn random_tree(instance: &CrSsSp, depth: usize, random: &mut Random) -> Vec<Step<Prices>> {
     if depth == 0 || random.random() {
         return vec![Step::Leaf(random_prices(instance, random))];
     }
@@ -108,6 +126,91 @@ fn each_kind_of_forgery_breaks_its_rule() {
             "{broken}"
         );
     }
+}
+
+/// Overstates or drops one thing that the search found.
+fn forge(leaf: &mut Leaf, random: &mut Random) -> Option<()> {
+    let factor = Rational::new(random.random_range(9..20), 8);
+    let amount = 1 << random.random_range(50..60);
+    let finding = leaf.segments.choose_mut(random)?;
+    match random.random_range(0..10) {
+        0 => finding.least += amount,
+        1 => finding.tree = vec![Default::default()],
+        2 => *finding.tree.choose_mut(random)?.v.as_mut()?.choose_mut(random)? += amount,
+        3 => finding.states.choose_mut(random)?.excess += amount,
+        4 => finding.states.choose_mut(random)?.cost *= factor,
+        5 => *finding.states.choose_mut(random)?.counts.choose_mut(random)? += 1,
+        6 => drop(finding.states.pop()?),
+        7 => leaf.counted.choose_mut(random)?.1 = random.random_range(0..3),
+        8 => leaf.unit *= factor,
+        _ => leaf.prices.aim = leaf.prices.aim.take().map(|aim| aim * factor),
+    }
+    Some(())
+}
+
+/// Each leaf starts as a proof of the optimum itself, so any gain would be false.
+#[test]
+fn no_forged_finding_proves_more_than_the_optimum() {
+    let (mut random, mut accepted, mut refused) = (seeded(3, "findings"), 0, 0);
+    for instance in samples(&linear(4, 3), 300) {
+        let Some(best) = best_of(&instance, placements(&instance)) else { continue };
+        let aim = Some(&best + Rational::new(1, 100));
+        let prices = Prices { aim, empty: false, ..random_prices(&instance, &mut random) };
+        let honest = completed(&instance, &[Step::Leaf(prices)]);
+        assert_eq!(verdict_on(&instance, &honest).unwrap(), Proven::Bound(best.clone()));
+        for _ in 0..40 {
+            let mut forged = honest.clone();
+            if forge(only_leaf(&mut forged), &mut random).is_none() {
+                continue;
+            }
+            match verdict_on(&instance, &forged) {
+                Ok(proven) => {
+                    assert!(!proven.excludes(&best, CrSsSp::SENSE), "{forged:?} {instance:?}");
+                    accepted += 1;
+                }
+                Err(_) => refused += 1,
+            }
+        }
+    }
+    assert!(accepted > 500 && refused > 500, "{accepted} {refused}");
+}
+
+#[test]
+fn each_kind_of_forged_finding_breaks_its_rule() {
+    let instance = named("cr-ss-sp/star-min-storage-1");
+    let servers = vec![Rational::ZERO; instance.servers()];
+    let aim = Some(Rational::ONE);
+    let prices = Prices { servers, aim, copy: Rational::new(1, 100), ..Prices::default() };
+    let honest = completed(&instance, &[Step::Leaf(prices)]);
+    assert!(verdict_on(&instance, &honest).is_ok());
+    type Change = fn(&mut Leaf);
+    let changes: [(&str, Change); 16] = [
+        ("instance", |leaf| drop(leaf.segments.pop())),
+        ("instance", |leaf| leaf.segments[0].segment = leaf.segments[1].segment),
+        ("unit", |leaf| leaf.unit = &leaf.unit / Rational::from(2)),
+        ("sets", |leaf| leaf.segments[0].least += 1),
+        ("sets", |leaf| leaf.segments[0].tree = vec![Default::default()]),
+        ("sets", |leaf| drop(leaf.segments[0].tree.pop())),
+        ("sets", |leaf| leaf.segments[0].tree.push(Default::default())),
+        ("sets", |leaf| leaf.segments[0].tree[0].on = Some(99)),
+        ("sets", |leaf| leaf.segments[0].tree[0].v = Some(vec![i64::MAX])),
+        ("states", |leaf| drop(leaf.segments[0].states.pop())),
+        ("states", |leaf| leaf.segments[0].states[0].excess += 1),
+        ("states", |leaf| leaf.segments[0].states[0].cost += Rational::power_of_ten(-30)),
+        ("states", |leaf| leaf.segments[0].states[0].counts.clear()),
+        ("states", |leaf| leaf.counted.reverse()),
+        ("states", |leaf| leaf.counted.push((99, 1))),
+        ("states", |leaf| leaf.prices.aim = Some(Rational::power_of_ten(9))),
+    ];
+    for (index, (broken, change)) in changes.into_iter().enumerate() {
+        let mut forged = honest.clone();
+        change(only_leaf(&mut forged));
+        let verdict = verdict_on(&instance, &forged);
+        let breaks = matches!(verdict, Err(ProofError::Invalid { rule, .. }) if rule == broken);
+        assert!(breaks, "change {index}: {verdict:?}");
+    }
+    let later = verdict_on(&instance, &Argument { version: 3, ..honest });
+    assert!(later.is_err_and(|error| error.to_string().contains("upgrade cdnopt")));
 }
 
 #[test]

@@ -10,42 +10,51 @@
 //! − Σ b / demand − λ budget − Σ_k ν(k) (the most storage of k if ν(k) > 0, else its least)
 //! ```
 //!
-//! The checker finds each minimum itself. A leaf may also name an *aim* above this bound. A
-//! solution below the aim can use only sets that are nearly minimal, so the checker lists those and
-//! finds their best combination exactly.
+//! A leaf states each minimum, with a tree of duals that proves it. It may also name an *aim* above
+//! this bound. A solution below the aim can use only sets that are nearly minimal. The trees then
+//! yield all those, and a table of states bounds every combination of them. Nothing is searched for.
 //!
 //! A leaf may instead show that it is *empty*. With no delays, and lines μ(F − capacity), every
 //! solution costs at most 0, and less if any μ is positive.
 
-mod combine;
-mod holders;
-mod relaxation;
+mod leaf;
+mod sets;
+mod states;
+mod tariff;
 
-use cdnopt_models::Rational;
 use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_models::json::Node;
+use cdnopt_models::{InputError, Rational};
 use serde::{Deserialize, Serialize};
 
-pub use relaxation::{Lagrangian, Relaxation};
+pub use leaf::{Finding, Leaf, Prices};
+pub use sets::{Branch, Choice, Holders, Location, opened};
+pub use states::{Candidate, Counter, Counts, MAX_WORK, State};
+pub use tariff::{Lagrangian, Tariff};
 
 use crate::{ProofError, Proven};
+
+/// The version of the argument. The first held only prices, and had no such field.
+pub const VERSION: u64 = 2;
 
 /// A binary tree of cases, in preorder.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Argument {
+    /// [`VERSION`].
+    pub version: u64,
     /// A split is followed by the case in which its test fails, and then by the other.
-    pub steps: Vec<Step>,
+    pub steps: Vec<Step<Leaf>>,
 }
 
 /// A node of the tree.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Step {
+pub enum Step<L> {
     /// A division into two cases.
     Split(Test),
     /// A bound on the case.
-    Leaf(Prices),
+    Leaf(L),
 }
 
 /// A question about a solution.
@@ -56,24 +65,6 @@ pub enum Test {
     Stores(usize, usize),
     /// Whether this server stores more than so many segments.
     StoresOver(usize, usize),
-}
-
-/// The multipliers of a leaf.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Prices {
-    /// The slope μ and the offset b for each queue of the instance.
-    pub lines: Vec<(Rational, Rational)>,
-    /// λ.
-    pub copy: Rational,
-    /// ν for each server.
-    pub servers: Vec<Rational>,
-    /// A higher bound to try for.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub aim: Option<Rational>,
-    /// Whether the case is said to have no solution.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub empty: bool,
 }
 
 /// A decision on the way to a leaf.
@@ -101,51 +92,61 @@ pub fn storage_limits(instance: &CrSsSp, fixings: &[Fixing]) -> Vec<(usize, usiz
 
 /// Re-derives what an [`Argument`] proves: the least bound of its leaves.
 pub fn check(instance: &CrSsSp, argument: Node<'_>) -> Result<Proven, ProofError> {
-    let Argument { steps } = argument.read()?;
-    let lagrangian = Lagrangian::new(instance);
-    let (mut fixings, mut least): (Vec<Fixing>, Option<Rational>) = (Vec::new(), None);
-    let mut steps = steps.iter();
+    if let Some(other) = argument.field("version")?.map(Node::read::<u64>).transpose()?
+        && other != VERSION
+    {
+        let cause = format!("this release reads version {VERSION}, not {other}; upgrade cdnopt");
+        return Err(InputError::at("argument.version", cause).into());
+    }
+    let Argument { steps, .. } = argument.read()?;
+    check_steps(&Lagrangian::new(instance), steps, |leaf, _| Ok(leaf))
+}
+
+/// Checks a tree whose leaves `complete` supplies, one at a time. It need not be trusted.
+pub fn check_steps<L>(
+    lagrangian: &Lagrangian<'_>,
+    steps: Vec<Step<L>>,
+    mut complete: impl FnMut(L, &[Fixing]) -> Result<Leaf, ProofError>,
+) -> Result<Proven, ProofError> {
+    let mut least: Option<Rational> = None;
+    for_each_case(lagrangian.instance(), steps, |step, fixings| {
+        if let Step::Leaf(leaf) = step {
+            let bound = lagrangian.leaf_bound(&complete(leaf, fixings)?, fixings)?;
+            least = least.take().into_iter().chain(bound).min();
+        }
+        Ok(())
+    })?;
+    Ok(least.map_or(Proven::Infeasible, Proven::Bound))
+}
+
+/// Visits each step with the decisions that lead to it, and requires the steps to be one tree.
+pub fn for_each_case<L>(
+    instance: &CrSsSp,
+    steps: Vec<Step<L>>,
+    mut visit: impl FnMut(Step<L>, &[Fixing]) -> Result<(), ProofError>,
+) -> Result<(), ProofError> {
+    let (mut fixings, mut steps) = (Vec::<Fixing>::new(), steps.into_iter());
     loop {
         match steps.next().ok_or_else(|| ProofError::invalid("tree", "a case has no leaf"))? {
-            &Step::Split(
+            Step::Split(
                 test @ (Test::Stores(server, number) | Test::StoresOver(server, number)),
             ) => {
                 if server >= instance.servers() || number >= instance.segments() {
                     return Err(ProofError::invalid("tree", "a split is out of range"));
                 }
+                visit(Step::Split(test), &fixings)?;
                 fixings.push(Fixing { test, holds: false });
             }
-            Step::Leaf(prices) => {
-                least = least.into_iter().chain(lagrangian.leaf_bound(prices, &fixings)?).min();
+            leaf => {
+                visit(leaf, &fixings)?;
                 while fixings.pop_if(|fixing| fixing.holds).is_some() {}
                 let Some(last) = fixings.last_mut() else { break };
                 last.holds = true;
             }
         }
     }
-    if steps.next().is_some() {
-        return Err(ProofError::invalid("tree", "steps follow the last leaf"));
-    }
-    Ok(least.map_or(Proven::Infeasible, Proven::Bound))
-}
-
-impl Lagrangian<'_> {
-    /// What a leaf proves: a bound, or `None` if its case has no solution.
-    pub fn leaf_bound(
-        &self,
-        prices: &Prices,
-        fixings: &[Fixing],
-    ) -> Result<Option<Rational>, ProofError> {
-        let Some(relaxation) = self.relax(prices, fixings)? else { return Ok(None) };
-        let raised = prices.aim.as_ref().and_then(|aim| relaxation.reach(aim));
-        let bound = raised.map_or_else(|| relaxation.bound(), |(bound, _)| bound);
-        if !prices.empty {
-            return Ok(Some(bound.max(Rational::ZERO)));
-        }
-        let is_strict = prices.lines.iter().any(|(slope, _)| slope.is_positive());
-        if bound.is_positive() || (bound.is_zero() && is_strict) {
-            return Ok(None);
-        }
-        Err(ProofError::invalid("empty", "the prices leave room for a solution"))
+    match steps.next() {
+        Some(_) => Err(ProofError::invalid("tree", "steps follow the last leaf")),
+        None => Ok(()),
     }
 }

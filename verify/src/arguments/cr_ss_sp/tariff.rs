@@ -1,13 +1,13 @@
-//! The bound at given prices.
+//! An instance at given prices.
 //!
-//! The minima are found in integers, on a grid of 2⁶⁰ steps. Every number is rounded down onto it,
+//! The minima are shown in integers, on a grid of up to 2⁶⁰ steps. Every number is rounded down onto it,
 //! so the result is still a bound.
 
 use cdnopt_models::Rational;
 use cdnopt_models::cr_ss_sp::{CrSsSp, Tangent};
 
-use super::holders::{Choice, Holders, Search};
-use super::{Fixing, Prices, Test, combine, storage_limits};
+use super::sets::{Choice, Holders, Location, is_cut_off};
+use super::{Candidate, Fixing, Prices, Test, storage_limits};
 use crate::ProofError;
 
 const GRID_BITS: u32 = 60;
@@ -21,8 +21,8 @@ pub struct Lagrangian<'a> {
     weight_unit: Rational,
 }
 
-/// An instance at given prices, in which each segment has been solved on its own.
-pub struct Relaxation<'a> {
+/// A case at given prices, in which each segment is a problem of its own.
+pub struct Tariff<'a> {
     shared: &'a Lagrangian<'a>,
     /// For each server its senders with c, cheapest first: exactly, and on the grid.
     costs: Vec<Vec<(usize, Rational)>>,
@@ -35,8 +35,6 @@ pub struct Relaxation<'a> {
     offsets: Rational,
     rents: Rational,
     fixings: &'a [Fixing],
-    /// For each segment, a bound on its minimum and the best holders found.
-    minima: Vec<(i64, Option<Holders>)>,
 }
 
 fn floor(value: Rational) -> i64 {
@@ -56,13 +54,19 @@ impl<'a> Lagrangian<'a> {
         Self { instance, weights, weight_unit: unit / instance.total_demand() }
     }
 
-    /// Solves each segment at these prices; `None` if the limits of a server contradict each other,
-    /// or the fixings leave a segment out of a server's reach.
-    pub fn relax<'b>(
+    /// The instance.
+    pub fn instance(&self) -> &'a CrSsSp {
+        self.instance
+    }
+
+    /// A case at these prices, on a grid of this step or else the finest. `None` if the limits of a
+    /// server contradict each other, or the fixings leave a segment out of a server's reach.
+    pub fn tariff<'b>(
         &'b self,
         prices: &Prices,
         fixings: &'b [Fixing],
-    ) -> Result<Option<Relaxation<'b>>, ProofError> {
+        step: Option<&Rational>,
+    ) -> Result<Option<Tariff<'b>>, ProofError> {
         let instance = self.instance;
         self.validate(prices)?;
         let limits = storage_limits(instance, fixings);
@@ -70,16 +74,23 @@ impl<'a> Lagrangian<'a> {
             return Ok(None);
         }
         let costs: Vec<_> = (0..instance.servers()).map(|i| self.costs(prices, i)).collect();
+        if (0..instance.segments()).any(|j| is_cut_off(&costs, &choices(instance, fixings, j))) {
+            return Ok(None);
+        }
         let mut copy_prices: Vec<_> = prices.servers.iter().map(|own| own + &prices.copy).collect();
         copy_prices.resize(instance.senders(), Rational::ZERO);
         // No segment's cost can pass the greatest c, nor its prices their sum.
         let all_prices: Rational = copy_prices.iter().map(Rational::abs).sum();
         let top = costs.iter().flatten().map(|(_, cost)| cost).fold(&all_prices, Ord::max);
-        let step = if top.is_zero() { Rational::ONE } else { top.clone() }
+        let finest = if top.is_zero() { Rational::ONE } else { top.clone() }
             / Rational::from(1u64 << GRID_BITS);
+        let step = step.unwrap_or(&finest).clone();
+        if step < finest {
+            return Err(ProofError::invalid("unit", format!("the unit must be at least {finest}")));
+        }
         let on_grid =
             |row: &Vec<_>| row.iter().map(|(k, cost)| (*k, floor(cost / &step))).collect();
-        let mut relaxation = Relaxation {
+        Ok(Some(Tariff {
             shared: self,
             grid_costs: costs.iter().map(on_grid).collect(),
             grid_prices: copy_prices.into_iter().map(|price| floor(price / &step)).collect(),
@@ -89,14 +100,7 @@ impl<'a> Lagrangian<'a> {
             costs,
             step,
             fixings,
-            minima: Vec::new(),
-        };
-        for segment in 0..instance.segments() {
-            let hint = relaxation.minima.last().and_then(|(_, holders)| holders.as_ref());
-            let Some(minimum) = relaxation.search(segment).minimum(hint) else { return Ok(None) };
-            relaxation.minima.push(minimum);
-        }
-        Ok(Some(relaxation))
+        }))
     }
 
     fn validate(&self, prices: &Prices) -> Result<(), ProofError> {
@@ -144,81 +148,77 @@ impl<'a> Lagrangian<'a> {
     }
 }
 
-impl Relaxation<'_> {
-    fn search(&self, segment: usize) -> Search<'_> {
-        let instance = self.shared.instance;
+/// What the instance and a case decide of a segment's holders.
+fn choices(instance: &CrSsSp, fixings: &[Fixing], segment: usize) -> Vec<Choice> {
+    let choice = |k| if instance.max_storage(k) == 0 { Choice::Closed } else { Choice::Free };
+    let mut choices: Vec<Choice> = (0..instance.servers()).map(choice).collect();
+    choices.resize(instance.senders(), Choice::Open);
+    for fixing in fixings {
+        if let Test::Stores(server, fixed) = fixing.test
+            && fixed == segment
+        {
+            choices[server] = if fixing.holds { Choice::Open } else { Choice::Closed };
+        }
+    }
+    choices
+}
+
+impl Tariff<'_> {
+    /// The instance.
+    pub fn instance(&self) -> &CrSsSp {
+        self.shared.instance
+    }
+
+    /// One step of the grid.
+    pub fn step(&self) -> &Rational {
+        &self.step
+    }
+
+    /// The problem of one segment.
+    pub fn location(&self, segment: usize) -> Location<'_> {
         let weighted = |(costs, &weight): (&Vec<(usize, i64)>, &i64)| {
             let weigh = |cost| ((i128::from(weight) * i128::from(cost)) >> GRID_BITS) as i64;
             costs.iter().map(|&(sender, cost)| (sender, weigh(cost))).collect()
         };
         let clients = self.grid_costs.iter().zip(&self.shared.weights[segment]).map(weighted);
-        let choice = |k| if instance.max_storage(k) == 0 { Choice::Closed } else { Choice::Free };
-        let mut choices: Vec<Choice> = (0..instance.servers()).map(choice).collect();
-        choices.resize(instance.senders(), Choice::Open);
-        for fixing in self.fixings {
-            if let Test::Stores(server, fixed) = fixing.test
-                && fixed == segment
-            {
-                choices[server] = if fixing.holds { Choice::Open } else { Choice::Closed };
-            }
-        }
-        Search::new(clients.collect(), &self.grid_prices, choices)
+        let root = choices(self.instance(), self.fixings, segment);
+        Location { clients: clients.collect(), prices: &self.grid_prices, root }
     }
 
-    /// For each segment, the senders of the cheapest set that was found.
-    pub fn cheapest(&self) -> impl Iterator<Item = Option<&[usize]>> {
-        self.minima.iter().map(|(_, holders)| holders.as_deref())
+    /// The formula's value for this sum of minima, before the offsets are subtracted.
+    fn priced_cost(&self, minima: i128) -> Rational {
+        Rational::from(minima) * &self.step - &self.rents
     }
 
-    /// The formula's value, before the offsets are subtracted.
-    fn priced_cost(&self) -> Rational {
-        let steps: i128 = self.minima.iter().map(|&(least, _)| i128::from(least)).sum();
-        Rational::from(steps) * &self.step - &self.rents
-    }
-
-    /// The bound. Under fixed costs the best solution sends each demand to one sender, so its cost
-    /// is a whole multiple of a unit, and the bound rounds up.
-    pub fn bound(&self) -> Rational {
+    /// The bound for this sum of minima. Under fixed costs the best solution sends each demand to
+    /// one sender, so its cost is a whole multiple of a unit, and the bound rounds up.
+    pub fn bound(&self, minima: i128) -> Rational {
         let cost_unit = Rational::common_unit(self.costs.iter().flatten().map(|(_, cost)| cost));
         let rounded = match cost_unit.map(|unit| unit * &self.shared.weight_unit) {
-            Some(unit) => (self.priced_cost() / &unit).ceil() * unit,
-            None => self.priced_cost(),
+            Some(unit) => (self.priced_cost(minima) / &unit).ceil() * unit,
+            None => self.priced_cost(minima),
         };
         rounded - &self.offsets
     }
 
-    /// The least of `aim` and the optimum under the lines, and if that is the optimum the holders
-    /// of each segment in it. `None` if the bound is there already, or it takes too much work.
-    pub fn reach(&self, aim: &Rational) -> Option<(Rational, Option<Vec<Holders>>)> {
-        if self.bound() >= *aim {
-            return None;
-        }
-        // In a solution below the aim, the sets exceed their minima by less than this in all.
-        let room = ((aim + &self.offsets - self.priced_cost()) / &self.step).ceil();
-        let room = room.to_integer::<i64>().filter(|&room| room < 4 << GRID_BITS)?;
-        let (mut options, mut left) = (Vec::new(), combine::MAX_CANDIDATES);
-        for (segment, &(least, _)) in self.minima.iter().enumerate() {
-            let sets = self.search(segment).all_below(least.saturating_add(room), left + 1)?;
-            left = left.checked_sub(sets.len().saturating_sub(1))?;
-            let option = |(value, holders): (i64, Holders)| combine::Candidate {
-                excess: value - least,
-                cost: self.exact_cost(segment, &holders),
-                holders,
-            };
-            options.push(sets.into_iter().map(option).collect());
-        }
-        let instance = self.shared.instance;
-        let best = combine::best(instance, options, room).ok()?;
-        let best =
-            best.map(|(cost, holders)| (cost / instance.total_demand() - &self.offsets, holders));
-        Some(best.filter(|(cost, _)| cost < aim).map_or((aim.clone(), None), |(c, h)| (c, Some(h))))
+    /// In a solution below the aim, the sets exceed their minima by less than this in all. `None`
+    /// if that is beyond the grid.
+    pub fn room(&self, minima: i128, aim: &Rational) -> Option<i64> {
+        let room = ((aim + &self.offsets - self.priced_cost(minima)) / &self.step).ceil();
+        room.max(Rational::ZERO).to_integer::<i64>().filter(|&room| room < 4 << GRID_BITS)
     }
 
-    fn exact_cost(&self, segment: usize, holders: &[usize]) -> Rational {
+    /// A set that serves every server, with its exact cost.
+    pub fn candidate(&self, segment: usize, holders: Holders, excess: i64) -> Candidate {
         let fetch = |(server, costs): (usize, &Vec<(usize, Rational)>)| {
             let (_, cost) = costs.iter().find(|(sender, _)| holders.contains(sender))?;
-            Some(self.shared.instance.demand(server, segment) * cost)
+            Some(self.instance().demand(server, segment) * cost)
         };
-        self.costs.iter().enumerate().filter_map(fetch).sum()
+        Candidate { cost: self.costs.iter().enumerate().filter_map(fetch).sum(), holders, excess }
+    }
+
+    /// The objective under the lines of candidates that cost so much together.
+    pub fn objective(&self, cost: &Rational) -> Rational {
+        cost / self.instance().total_demand() - &self.offsets
     }
 }
