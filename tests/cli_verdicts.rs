@@ -91,6 +91,10 @@ fn a_claim_about_a_heuristic_that_gives_up_is_undecided() {
     let quitter = r#"--command "echo '{\"solution\": null}'" --ratio 1"#;
     assert_eq!(desk.json(&format!("audit kpuflp/random-1 {quitter}"))["verdict"], "undecided");
     assert_eq!(desk.json(&format!("audit cr-ss-sp/infeasible {quitter}"))["verdict"], "holds");
+    let table =
+        desk.run(&format!("audit cr-ss-sp/infeasible {quitter} --out study")).exits(0).stdout;
+    assert!(table.contains("1 of 1 instances have no solution"), "{table}");
+    assert!(desk.read("study/report.html").contains("1 have no solution"));
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use cdnopt_study::audit::{Audited, Comparison, Record, Row, Summary};
-use cdnopt_verify::RatioRange;
 use cdnopt_verify::trial::{Response, Verdict};
+use cdnopt_verify::{RatioRange, Status};
 use serde::Serialize;
 
 use crate::Error;
@@ -194,6 +194,11 @@ fn conclusion(Audited { summary, records, .. }: &Audited) -> String {
     };
     if let untested @ 1.. = records.iter().filter(is_untested).count() {
         lines.push(format!("on {untested} instances a heuristic gave up where a solution may exist, so its claim is untested"));
+    }
+    if let empty @ 1.. = records.iter().filter(|it| it.status == Status::Infeasible).count() {
+        lines.push(format!(
+            "{empty} of {instances} instances have no solution, and so test no ratio"
+        ));
     }
     if *unproven > 0 {
         lines.push(format!(

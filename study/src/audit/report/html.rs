@@ -2,8 +2,8 @@
 
 use cdnopt_report::page::{page, table};
 use cdnopt_report::{escape, number};
-use cdnopt_verify::RatioRange;
 use cdnopt_verify::trial::Verdict;
+use cdnopt_verify::{RatioRange, Status};
 use serde_json::json;
 
 use super::plots::Figure;
@@ -50,9 +50,12 @@ fn basis(Audited { summary, records, .. }: &Audited) -> String {
     let open = (summary.unproven > 0).then(|| {
         format!(" {} optima are not proven, so their ratios are ranges.", summary.unproven)
     });
+    let empty = records.iter().filter(|record| record.status == Status::Infeasible).count();
+    let empty = (empty > 0).then(|| format!(" {empty} have no solution, and so test no ratio."));
     format!(
-        ", {meaning} {} instances.{}{}",
+        ", {meaning} {} instances.{}{}{}",
         summary.instances,
+        empty.unwrap_or_default(),
         assurance.unwrap_or_default(),
         open.unwrap_or_default()
     )
