@@ -102,7 +102,10 @@ impl Layout {
         let fits = |line: &&&str| {
             let row: Vec<_> = cells(line, separator).take(headings.len() + 1).collect();
             let has_digit = |it: usize| row[it].contains(|letter: char| letter.is_ascii_digit());
-            row.len() == headings.len() && count.or(time).is_none_or(has_digit)
+            // Users and items make a log even if its times were left out.
+            let may_be_blank = kind == 0 && has_user && count.is_none();
+            let is_filled = |it: usize| has_digit(it) || (may_be_blank && row[it].is_empty());
+            row.len() == headings.len() && count.or(time).is_none_or(is_filled)
         };
         // Between spaces a title has as many cells as a header, so each heading must be a name.
         let is_prose = separator == " "

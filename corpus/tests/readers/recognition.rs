@@ -32,6 +32,12 @@ fn text_without_the_marks_of_a_format_is_unknown() {
 }
 
 #[test]
+fn ratings_whose_times_are_blank_are_still_requests() {
+    let text = input("userId,movieId,rating,timestamp\n1,2,3.5,\n1,3,4,\n2,3,1,\n");
+    assert_eq!(Format::detect(&text).unwrap(), Format::Requests);
+}
+
+#[test]
 fn a_format_that_is_named_needs_no_evidence() {
     let text = input("x,y\n1,2\n2,4\n");
     assert_eq!(Topology::read(&text, Some(Format::EdgeList)).unwrap().links(), 2);
