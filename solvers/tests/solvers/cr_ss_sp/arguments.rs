@@ -5,7 +5,7 @@ use cdnopt_models::random::{Random, seeded};
 use cdnopt_models::{Problem, Rational};
 use cdnopt_solvers::methods::cr_ss_sp::METHOD;
 use cdnopt_solvers::{Backend, ProofKind};
-use cdnopt_verify::arguments::cr_ss_sp::{Argument, Leaf, Prices, Step, Test, check};
+use cdnopt_verify::arguments::cr_ss_sp::{Argument, Leaf, Prices, State, Step, Test, check};
 use cdnopt_verify::{ProofError, Proven, certificate};
 use rand::Rng;
 use rand::seq::IndexedMutRandom;
@@ -175,6 +175,26 @@ fn no_forged_finding_proves_more_than_the_optimum() {
     assert!(accepted > 500 && refused > 500, "{accepted} {refused}");
 }
 
+/// A count that stops below the least storage cannot show that a server stores too little.
+#[test]
+fn a_server_that_is_not_counted_far_enough_rules_nothing_out() {
+    let instance = named("cr-ss-sp/star-min-storage-1");
+    let best = best_of(&instance, placements(&instance)).expect("it has a solution");
+    let (servers, aim) = (vec![Rational::ZERO; instance.servers()], Some(&best + Rational::ONE));
+    let prices = Prices { servers, aim, copy: Rational::ONE, ..Prices::default() };
+    let mut argument = completed(&instance, &[Step::Leaf(prices)]);
+    let leaf = only_leaf(&mut argument);
+    leaf.counted.iter_mut().for_each(|(_, cap)| *cap = 0);
+    for finding in &mut leaf.segments {
+        let state = |copies| {
+            let counts = [vec![0; leaf.counted.len()], vec![copies]].concat();
+            State { counts, excess: 0, cost: Rational::ZERO }
+        };
+        finding.states = (0..=instance.budget() as u32).map(state).collect();
+    }
+    assert_eq!(verdict_on(&instance, &argument).unwrap(), Proven::Bound(Rational::ZERO));
+}
+
 #[test]
 fn each_kind_of_forged_finding_breaks_its_rule() {
     let instance = named("cr-ss-sp/star-min-storage-1");
@@ -184,7 +204,11 @@ fn each_kind_of_forged_finding_breaks_its_rule() {
     let honest = completed(&instance, &[Step::Leaf(prices)]);
     assert!(verdict_on(&instance, &honest).is_ok());
     type Change = fn(&mut Leaf);
-    let changes: [(&str, Change); 16] = [
+    let changes: [(&str, Change); 17] = [
+        ("sets", |leaf| {
+            leaf.prices.aim = None;
+            leaf.segments[0].least += 1;
+        }),
         ("instance", |leaf| drop(leaf.segments.pop())),
         ("instance", |leaf| leaf.segments[0].segment = leaf.segments[1].segment),
         ("unit", |leaf| leaf.unit = &leaf.unit / Rational::from(2)),
