@@ -133,7 +133,11 @@ impl<P: Problem> Chooser<'_, P> {
                 case.with_values(&edit::tied(&case.numbers(), random), scope, random)
                     .map(Specimen::Drawn)
             }),
-            Move::Band(shape) => self.fresh(|random| shape.reband(scope, random)),
+            // Ties make some of these too hard to prove, which would leave the hunt undecided.
+            Move::Band(shape) => {
+                let banded = self.fresh(|random| shape.reband(scope, random));
+                return self.solve(banded);
+            }
             Move::Scout(narrow) => return self.scout(&narrow),
             Move::Ascend(from) => self.ascend(&from).or_else(|| self.leap(&from)),
             Move::Screen(from) => return self.screen(&from),
