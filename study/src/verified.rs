@@ -14,6 +14,9 @@ use crate::{Error, files};
 
 const PROGRAM: &str = "cdnopt-verified";
 const FILES: [&str; 3] = ["instance.json", "solution.json", "proof"];
+/// Stands in for a certificate that Rust has refused, so that the solution is still checked twice,
+/// even if the other checker could not read that certificate.
+const NO_PROOF: &str = "VER 1.0 VAR 0 INT 0 OBJ min 0 CON 0 0 RTP infeas SOL 0 DER 0\n";
 
 /// What the Rust checker found of a solution and a certificate.
 pub struct Opinion<'a, P: Problem> {
@@ -98,13 +101,14 @@ impl<P: Problem> Opinion<'_, P> {
     fn difference(&self, folder: &Path) -> Result<Option<String>, Error> {
         // A model of the user's own has no spec but the statement within its VIPR proof.
         let is_model = !P::HAS_FIXED_SENSE;
-        let inner = serde_json::from_str::<Value>(if is_model { self.certificate } else { "" })
+        let certificate = if self.proven.is_some() { self.certificate } else { NO_PROOF };
+        let inner = serde_json::from_str::<Value>(if is_model { certificate } else { "" })
             .unwrap_or_default();
         let solution = json!({ "solution": self.solution.map(|(solution, _)| solution) });
         let texts = [
             &Document::new(self.instance.clone()).to_json(),
             &json::pretty(&solution),
-            inner["vipr"].as_str().unwrap_or(self.certificate),
+            inner["vipr"].as_str().unwrap_or(certificate),
         ];
         for (name, text) in FILES.iter().zip(texts) {
             fs::write(folder.join(name), text).map_err(Error::file("write", folder))?;

@@ -32,6 +32,21 @@ fn a_stored_argument_of_prices_alone_is_completed_and_verified() {
 }
 
 #[test]
+fn a_false_certificate_is_refused_as_without_the_flag() {
+    let Some(Checker { program, desk }) = Checker::find() else { return };
+    for problem in ["kpuflp", "rainbow", "bundle", "maus", "bucket", "cr-ss-sp"] {
+        let folder = project("tests/stored/version-1/solved").join(problem);
+        let proof = std::fs::read_to_string(folder.join("proof.json")).unwrap();
+        desk.write("false.json", proof.replacen(r#""bound": ""#, r#""bound": "1"#, 1));
+        let folder = word(&folder);
+        let check = format!("check {folder}/instance.json {folder}/result.json --proof false.json");
+        let [plain, twice] = ["", "--verified"]
+            .map(|flag| run(&desk, &word(&program), &format!("{check} {flag} --json")).exits(1));
+        assert_eq!((&twice.json()["proof_valid"], twice.json()), (&false.into(), plain.json()));
+    }
+}
+
+#[test]
 fn just_the_flag_gives_the_assurance() {
     let Some(Checker { program, desk }) = Checker::find() else { return };
     desk.shell("cdnopt generate milp --seed 1 > model.json").exits(0);
