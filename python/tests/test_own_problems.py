@@ -9,6 +9,7 @@ from own.femtocaching import Femtocaching, greedy
 from own.scheduling import Scheduling, longest_first
 
 import cdnopt
+from bench.classics import BinPacking, first_fit_decreasing
 
 
 def test_a_hunt_refutes_a_false_bound_and_the_find_is_certified():
@@ -118,3 +119,8 @@ class Shifted(Raw):
 @pytest.mark.parametrize("command", [cdnopt.audit, cdnopt.hunt])
 def test_a_claim_on_answers_without_a_ratio_is_undecided(command):
     assert command(Shifted(2), all_on_one, ratio=2, count=15).verdict == "undecided"
+
+
+def test_a_heuristic_that_is_nearly_always_optimal_is_still_refuted():
+    result = cdnopt.hunt(BinPacking(), first_fit_decreasing, ratio=1.4, count=3000, time_limit=600)
+    assert (result.verdict, result.worst_ratio) == ("refuted", 1.5)
