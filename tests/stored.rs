@@ -52,6 +52,7 @@ fn each_kind_of_argument_still_checks() {
         ("cr-ss-sp-2/states", "states"),
         ("cr-ss-sp-2/cases", "split"),
         ("merging-1", "levels"),
+        ("bucket-tiers", "links"),
     ] {
         let desk = Desk::new();
         desk.shell(&format!("cp {}/* .", word(&project("tests/stored").join(folder)))).exits(0);

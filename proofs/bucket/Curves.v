@@ -56,6 +56,27 @@ Proof.
     + specialize (IH b Hrest ltac:(lra)). extremes. lra.
 Qed.
 
+(** The line through each piece up to the traffic [most]: its value at 0, and its slope. *)
+Fixpoint tiers (a : Q * Q) (points : curve) (most : Q) : list (Q * Q) :=
+  match points with
+  | [] => [(snd a, 0)]
+  | b :: rest => (Qred (snd a - slope a b * fst a), Qred (slope a b))
+      :: if is_empty rest || at_most most (fst b) then [] else tiers b rest most
+  end.
+
+Lemma on_a_tier most t points : t <= most -> forall a, rises a points = true ->
+  exists k, In k (tiers a points most) /\ 0 <= snd k /\ along a points t == fst k + snd k * t.
+Proof.
+  intros Ht. induction points as [|b rest IH]; intros a Hrises; cbn [tiers].
+  - exists (snd a, 0). cbn [fst snd along In]. repeat split; [now left | easy | ring].
+  - apply rises_cons in Hrises as (_ & Hslope & _ & Hrest). rewrite along_cons.
+    destruct (is_empty rest || at_most t (fst b)) eqn:E.
+    + eexists. split; [now left|]. cbn [fst snd]. rewrite !Qred_correct. split; [easy | ring].
+    + apply orb_false_elim in E as [-> E]. destruct (at_most_cases t (fst b)); [easy|].
+      destruct (at_most_cases most (fst b)); [lra|].
+      destruct (IH b Hrest) as (k & ? & ?). exists k. split; [now right | assumption].
+Qed.
+
 Record piece := Piece { lower : Q; upper : Q; price : Q }.
 
 Definition filled (lo hi t : Q) : Q := Qmin hi (Qmax lo t) - lo.

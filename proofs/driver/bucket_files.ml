@@ -43,7 +43,7 @@ let prices json : Prices.prices =
   only [ "storage"; "upload"; "links"; "buckets" ] json;
   { of_storage = field "storage" numbers json;
     of_upload = field "upload" numbers json;
-    of_links = field "links" numbers json;
+    of_links = field "links" (list (nullable rational)) json;
     of_buckets = field "buckets" (list (pair rational numbers)) json }
 
 let proof : evidence -> CheckBucket.proof = function

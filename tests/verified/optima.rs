@@ -82,7 +82,7 @@ fn stored_certificates_are_verified() {
             }
         }
     }
-    for folder in ["cr-ss-sp-2/states", "cr-ss-sp-2/cases"] {
+    for folder in ["cr-ss-sp-2/states", "cr-ss-sp-2/cases", "bucket-tiers"] {
         assert_eq!(run(folder, "proof.json").exits(0).json()["status"], "optimal");
     }
 }

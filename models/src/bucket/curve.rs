@@ -66,6 +66,17 @@ impl Curve {
         corners
     }
 
+    /// The line through each piece that begins before `end`, and through the first in any case: its
+    /// value at 0, and its slope.
+    pub fn tiers(&self, end: &Rational) -> Vec<(Rational, Rational)> {
+        let mut tiers = vec![(Rational::ZERO, self.slope.clone())];
+        for kink in self.kinks.iter().take_while(|kink| kink.traffic < *end) {
+            let (fee, price) = &tiers[tiers.len() - 1];
+            tiers.push((fee - &kink.rise * &kink.traffic, price + &kink.rise));
+        }
+        tiers
+    }
+
     /// The greatest convex curve that is nowhere above this one, for traffic up to `end`.
     #[must_use]
     pub fn convex_envelope(&self, end: &Rational) -> Self {
@@ -140,6 +151,8 @@ mod tests {
         assert_eq!(curve.at(&5.into()), 17.into());
         assert_eq!(curve.corners(&5.into()), points(&[(0, 0), (2, 2), (5, 17)]));
         assert_eq!(curve.corners(&0.into()), points(&[(0, 0)]));
+        assert_eq!(curve.tiers(&3.into()), points(&[(0, 1), (-8, 5)]));
+        assert_eq!(curve.tiers(&2.into()), points(&[(0, 1)]));
     }
 
     #[test]

@@ -20,6 +20,12 @@
 //! The argument gives a(·) at a few loads only. As a least of rising lines, g is concave and never
 //! falls, and g(0) ≥ 0. So it lies above the chords between those loads, and above the last value.
 //!
+//! **Tiers.** A link with discounts may go without a price. Its cost is fee + price × t for one of
+//! its [tiers](Curve::tiers), and it carries no more length than usable(u). So a fee above 0 is at
+//! least a rent of fee ÷ usable(u) on each unit of that length. In g, the link then costs the least
+//! of rent + d toll over its tiers, which leaves g concave. An unpopular movie thus gets no discount
+//! that only popular ones could earn. A fee below 0 takes the place of the minimum above.
+//!
 //! **A starved proxy.** A proxy collects a movie only from itself and its senders, so together
 //! they must have room for all movies.
 
@@ -49,8 +55,8 @@ pub struct Prices {
     pub storage: Vec<Rational>,
     /// ρ, for each server.
     pub upload: Vec<Rational>,
-    /// π, in the order of [`Bucket::links`].
-    pub links: Vec<Rational>,
+    /// π, in the order of [`Bucket::links`]; `None` for a link that is charged by its tiers.
+    pub links: Vec<Option<Rational>>,
     /// Rising loads above 0, each with a(v) for each server.
     pub buckets: Vec<(Rational, Vec<Rational>)>,
 }
@@ -72,15 +78,30 @@ pub fn is_starved(instance: &Bucket, server: usize) -> bool {
     server < instance.servers() && room().sum::<Rational>() < *instance.library()
 }
 
+/// What a link charges a unit of length.
+#[derive(Default)]
+struct Tolls {
+    /// The links that have a price, each with its toll as a whole multiple of `unit`. Those add up
+    /// without a search for common factors.
+    priced: Vec<(usize, Rational)>,
+    unit: Rational,
+    /// The others, each with the rent and the toll of each tier.
+    tiered: Vec<(usize, Vec<(Rational, Rational)>)>,
+}
+
 impl Prices {
     fn bound(&self, instance: &Bucket) -> Result<Rational, ProofError> {
         self.validate(instance).map_err(|flaw| ProofError::invalid("prices", flaw.to_string()))?;
         let most_traffic = instance.most_traffic();
         let most_upload = instance.sum_by_sender(&most_traffic);
         let mut fixed = Rational::ZERO;
-        let mut rest = self.movies_term(instance);
-        for (index, link) in instance.links().iter().enumerate() {
-            rest += least_margin(&link.cost, &self.links[index], &most_traffic[index]);
+        let mut rest = self.movies_term(instance, &self.tolls(instance, &most_traffic));
+        for ((link, price), most) in instance.links().iter().zip(&self.links).zip(&most_traffic) {
+            let fees = || link.cost.tiers(most).into_iter().map(|(fee, _)| fee);
+            rest += match price {
+                Some(price) => least_margin(&link.cost, price, most),
+                None => fees().fold(Rational::ZERO, Ord::min),
+            };
         }
         for u in 0..instance.servers() {
             fixed += instance.storage_cost(u);
@@ -99,7 +120,8 @@ impl Prices {
         };
         prices("storage", &self.storage, instance.servers(), "server")?;
         prices("upload", &self.upload, instance.servers(), "server")?;
-        prices("links", &self.links, instance.links().len(), "link")?;
+        let links: Vec<_> = self.links.iter().map(|it| it.clone().unwrap_or_default()).collect();
+        prices("links", &links, instance.links().len(), "link")?;
         validate::count("buckets", self.buckets.len() as u64, 0, instance.movies() as u64)?;
         let mut before = &Rational::ZERO;
         for (load, buckets) in &self.buckets {
@@ -111,17 +133,33 @@ impl Prices {
         Ok(())
     }
 
+    fn tolls(&self, instance: &Bucket, most_traffic: &[Rational]) -> Tolls {
+        let mut tolls = Tolls::default();
+        for (index, (link, price)) in instance.links().iter().zip(&self.links).enumerate() {
+            let toll = |price| (&self.upload[link.from] + price) * instance.demand(link.to);
+            if let Some(price) = price {
+                tolls.priced.push((index, toll(price.clone())));
+                continue;
+            }
+            let room = instance.usable_storage(link.from);
+            let tier = |(fee, price): (Rational, Rational)| {
+                let has_rent = fee.is_positive() && room.is_positive();
+                (if has_rent { fee / &room } else { Rational::ZERO }, toll(price))
+            };
+            let tiers = link.cost.tiers(&most_traffic[index]).into_iter().map(tier);
+            tolls.tiered.push((index, tiers.collect()));
+        }
+        let unit = Rational::common_unit(tolls.priced.iter().map(|(_, toll)| toll));
+        tolls.unit = unit.unwrap_or(Rational::ONE);
+        tolls.priced.iter_mut().for_each(|(_, toll)| *toll /= &tolls.unit);
+        tolls
+    }
+
     /// A lower bound on Σ length(m) g(load(m)).
-    fn movies_term(&self, instance: &Bucket) -> Rational {
-        let tolls: Vec<Rational> = (instance.links().iter().zip(&self.links))
-            .map(|(link, price)| (price + &self.upload[link.from]) * instance.demand(link.to))
-            .collect();
-        // Whole tolls add up without a search for common factors.
-        let unit = Rational::common_unit(&tolls).unwrap_or(Rational::ONE);
-        let tolls: Vec<Rational> = tolls.iter().map(|toll| toll / &unit).collect();
+    fn movies_term(&self, instance: &Bucket, tolls: &Tolls) -> Rational {
         let mut knots = vec![(Rational::ZERO, Rational::ZERO)];
         knots.extend(self.buckets.iter().map(|(load, buckets)| {
-            (load.clone(), self.least_movie_cost(instance, &tolls, &(load * &unit), buckets))
+            (load.clone(), self.least_movie_cost(instance, tolls, load, buckets))
         }));
         let mut after_knot = vec![Vec::new(); knots.len()];
         for m in 0..instance.movies() {
@@ -137,24 +175,31 @@ impl Prices {
         after_knot.iter().enumerate().map(under_chord).sum()
     }
 
-    /// A lower bound on g, at a load above 0 and with whole tolls.
+    /// A lower bound on g, at a load above 0.
     fn least_movie_cost(
         &self,
         instance: &Bucket,
-        tolls: &[Rational],
+        tolls: &Tolls,
         load: &Rational,
         buckets: &[Rational],
     ) -> Rational {
-        let most_tolls: Vec<_> = buckets.iter().map(|a| (a / load).ceil()).collect();
+        let per_unit = load * &tolls.unit;
+        let most_tolls: Vec<_> = buckets.iter().map(|a| (a / &per_unit).ceil()).collect();
         let mut gains: Vec<_> = buckets.iter().zip(&self.storage).map(|(a, mu)| a - mu).collect();
         let mut paid = vec![Rational::ZERO; gains.len()];
-        for (link, toll) in instance.links().iter().zip(tolls) {
+        for (index, toll) in &tolls.priced {
+            let link = &instance.links()[*index];
             if *toll < most_tolls[link.to] {
                 gains[link.from] += &buckets[link.to];
                 paid[link.from] += toll;
             }
         }
-        let profits = gains.into_iter().zip(paid).map(|(gain, paid)| gain - load * paid);
+        for (index, tiers) in &tolls.tiered {
+            let link = &instance.links()[*index];
+            let by_tier = tiers.iter().map(|(rent, toll)| &buckets[link.to] - rent - load * toll);
+            gains[link.from] += by_tier.fold(Rational::ZERO, Ord::max);
+        }
+        let profits = gains.into_iter().zip(paid).map(|(gain, paid)| gain - &per_unit * paid);
         let profit: Rational = profits.filter(Rational::is_positive).sum();
         buckets.iter().sum::<Rational>() - profit
     }

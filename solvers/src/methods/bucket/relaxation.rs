@@ -1,5 +1,6 @@
 //! Good fractions and a certified bound, from linear programs over blocks.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cdnopt_heuristics::bucket::round_by_cost;
@@ -44,8 +45,17 @@ pub(super) fn solve(search: &mut Search<'_, Bucket>) -> Result<Vec<Allocation>, 
     let fractional = instance.with_q(None)?;
     let partition = Partition::new(instance);
     let mut relaxation = Relaxation { search, fractional, partition };
-    let mut best = relaxation.under_envelopes()?;
+    let most_traffic = instance.most_traffic();
+    let most_upload = instance.sum_by_sender(&most_traffic);
+    let envelopes = tariffs(instance, &most_traffic, &most_upload, Curve::convex_envelope);
+    let mut best = relaxation.bound(&envelopes)?;
     if !instance.is_convex() {
+        // Neither bound is always the better.
+        let tiered = with_tiers(envelopes, instance, &most_traffic);
+        if !tiered.tiers.is_empty() && !relaxation.search.should_stop() {
+            let found = relaxation.bound(&tiered)?;
+            best = if found.cost < best.cost { found } else { best };
+        }
         best = relaxation.descend(best)?;
         if relaxation.search.has_budget() && instance.q().is_none() && !can_branch(instance) {
             best = relaxation.perturb_and_descend(best)?;
@@ -55,12 +65,9 @@ pub(super) fn solve(search: &mut Search<'_, Bucket>) -> Result<Vec<Allocation>, 
 }
 
 impl Relaxation<'_, '_> {
-    /// Solves with each curve's convex envelope, on finer and finer blocks.
-    fn under_envelopes(&mut self) -> Result<Fractions, SolveError> {
+    /// Solves under tariffs that charge no solution too much, on finer and finer blocks.
+    fn bound(&mut self, tariffs: &Tariffs) -> Result<Fractions, SolveError> {
         let instance = self.search.instance();
-        let most_traffic = instance.most_traffic();
-        let most_upload = instance.sum_by_sender(&most_traffic);
-        let tariffs = tariffs(instance, &most_traffic, &most_upload, Curve::convex_envelope);
         let is_exact = instance.q().is_none() && instance.is_convex();
         let floor = if is_exact { Precision::Continuous.slack().to_f64() } else { ROUGH_GAP };
         let wanted = floor.max(if is_exact { self.search.gap() } else { 0.0 });
@@ -70,15 +77,14 @@ impl Relaxation<'_, '_> {
         loop {
             let is_preview = preview.is_some();
             let blocks = preview.take().unwrap_or_else(|| self.partition.blocks());
-            let (optimum, found) = self.run(&tariffs, &blocks)?;
-            let proven = self.search.certify(&Argument::Prices(prices(&optimum, &blocks)))?;
+            let (optimum, found) = self.run(tariffs, &blocks)?;
+            let prices = prices(&optimum, tariffs, &blocks);
+            let proven = self.search.certify(&Argument::Prices(prices))?;
             let upper = if is_exact { found.cost } else { optimum.cost };
             let gap = 1.0 - proven.value().map_or(0.0, Rational::to_f64) / upper;
             let found = best.take().filter(|best| best.cost < found.cost).unwrap_or(found);
-            let slopes: Vec<f64> =
-                optimum.plans.iter().map(|p| slope(instance, &optimum, p)).collect();
             let mut refine =
-                || gap > wanted && self.partition.refine(&slopes, MARGIN * wanted / gap);
+                || gap > wanted && self.partition.refine(&optimum.slopes, MARGIN * wanted / gap);
             if self.search.should_stop() || !(is_preview || refine()) {
                 return Ok(found);
             }
@@ -164,20 +170,24 @@ fn tariffs(
         instance.links().iter().zip(traffic).map(|(link, t)| convex(&link.cost, t).to_f64());
     let uploads =
         uploads.iter().enumerate().map(|(u, t)| convex(instance.upload_cost(u), t).to_f64());
-    Tariffs { links: links.collect(), uploads: uploads.collect() }
+    Tariffs { links: links.collect(), uploads: uploads.collect(), tiers: BTreeMap::new() }
 }
 
-/// What a plan pays per unit of volume at the optimum's prices.
-fn slope(instance: &Bucket, optimum: &Optimum, plan: &Allocation<f64>) -> f64 {
-    let paid = |(&index, amount): (&usize, &f64)| {
-        let link = &instance.links()[index];
-        let price = optimum.link_prices[index] + optimum.upload_prices[link.from];
-        amount * price * instance.demand(link.to).to_f64()
-    };
-    plan.retrieved.iter().map(paid).sum()
+/// Charges by its tiers each link that has discounts and no other kinks.
+fn with_tiers(mut tariffs: Tariffs, instance: &Bucket, most_traffic: &[Rational]) -> Tariffs {
+    for (index, (link, most)) in instance.links().iter().zip(most_traffic).enumerate() {
+        let tiers = link.cost.tiers(most);
+        if tiers.len() > 1 && tiers.is_sorted_by(|a, b| a.1 > b.1) {
+            let room = instance.usable_storage(link.from).to_f64();
+            let line = |(fee, price): &(Rational, Rational)| (fee.to_f64() / room, price.to_f64());
+            tariffs.tiers.insert(index, tiers.iter().map(line).collect());
+            tariffs.links[index] = Curve::default();
+        }
+    }
+    tariffs
 }
 
-fn prices(optimum: &Optimum, blocks: &[Block]) -> Prices {
+fn prices(optimum: &Optimum, tariffs: &Tariffs, blocks: &[Block]) -> Prices {
     let exact = |value: f64| Rational::from_digits(value.max(0.0), DIGITS).unwrap_or_default();
     let all = |values: &[f64]| values.iter().copied().map(exact).collect::<Vec<_>>();
     let mut buckets: Vec<(Rational, Vec<Rational>)> = Vec::new();
@@ -187,10 +197,11 @@ fn prices(optimum: &Optimum, blocks: &[Block]) -> Prices {
             buckets.push((load, all(prices)));
         }
     }
+    let link = |(index, price)| (!tariffs.tiers.contains_key(&index)).then_some(price);
     Prices {
         storage: all(&optimum.storage_prices),
         upload: all(&optimum.upload_prices),
-        links: all(&optimum.link_prices),
+        links: all(&optimum.link_prices).into_iter().enumerate().map(link).collect(),
         buckets,
     }
 }

@@ -7,9 +7,9 @@ use cdnopt_models::bucket::Bucket;
 use cdnopt_models::json::Node;
 use cdnopt_models::random::{Random, seeded};
 use cdnopt_models::sketch::{Case, Scope};
-use cdnopt_models::{Problem, Rational};
+use cdnopt_models::{Document, Problem, Rational};
 use cdnopt_solvers::methods::bucket::{BY_PRICES, METHOD};
-use cdnopt_solvers::{Backend, Method, Options, ProofKind};
+use cdnopt_solvers::{Backend, Event, Method, Options, ProofKind};
 use cdnopt_verify::arguments::bucket::{self as argument, Argument, Prices};
 use cdnopt_verify::{Assurance, ProofError, Proven, Status, certificate};
 use rand::Rng;
@@ -23,7 +23,16 @@ fn check(instance: &Bucket, argument: &Argument) -> Result<Proven, ProofError> {
 }
 
 fn prices_of(instance: &Bucket) -> Prices {
-    let text = certify(&BY_PRICES, instance, ProofKind::Json);
+    let mut text = Vec::new();
+    let mut keep = |event: Event<'_, _>| {
+        if let Event::Evidence(certificate) = event {
+            text.clear();
+            certificate.write_to(&mut text).expect("it fits");
+        }
+    };
+    let options = Options::new().with_evidence();
+    BY_PRICES.solve_observed(instance, &options, None, &mut keep).expect("it solves");
+    let text = String::from_utf8(text).expect("it is text");
     let argument = Node::parse(&text).and_then(|root| root.field("argument")).expect("it is JSON");
     match argument.expect("it has an argument").read() {
         Ok(Argument::Prices(prices)) => prices,
@@ -64,13 +73,28 @@ fn blocks_are_refined_until_many_movies_are_optimal() {
 
 #[test]
 fn whole_symbols_and_discounts_get_a_near_bound_where_branching_is_hopeless() {
-    for (name, value, gap) in [("q", "30", 0.01), ("discount-from", "0.5", 0.05)] {
+    for (name, value, gap) in [("q", "30", 0.01), ("discount-from", "0.5", 0.02)] {
         let instance =
             generated(&[("proxies", "8"), ("movies", "100"), ("storage", "15"), (name, value)], 1);
         let outcome = solve(&METHOD, &instance, Backend::Auto);
         assert_eq!(outcome.assurance(), Some(Assurance::Certificate));
         assert!(outcome.gap().unwrap() < gap, "{name}: {:?}", outcome.gap());
     }
+}
+
+#[test]
+fn an_unpopular_movie_gets_no_discount_that_only_a_popular_one_could_earn() {
+    // B stores one movie, and so does A, which takes the popular one. The link from B then carries
+    // 1, at the full price of 2. The envelope of its curve, up to the 9 of the other movie, has 10/9.
+    let text = r#"{"problem": "bucket", "bitrate": 1, "repository": "R",
+        "servers": [{"id": "R"}, {"id": "A", "storage": 1, "request_rate": 10}, {"id": "B", "storage": 1}],
+        "link_costs": [[null, 50, 50], [null, null, null], [null, [[0, 0], [1, 2], [2, 3]], null]],
+        "movies": [{"length": 1, "popularity": 9}, {"length": 1, "popularity": 1}]}"#;
+    let instance: Bucket = Document::from_json(text).unwrap().instance;
+    let outcome = solve(&BY_PRICES, &instance, Backend::Auto);
+    assert_eq!(outcome.status(), Status::Optimal);
+    assert_close(outcome.objective(), Some(&2.into()));
+    assert!(prices_of(&instance).links.contains(&None));
 }
 
 #[test]
@@ -105,13 +129,15 @@ fn forge(prices: &Prices, random: &mut Random) -> Prices {
     let mut forged = prices.clone();
     let (chance, size) = (random.random_range(0.01..0.5), 10i64.pow(random.random_range(0..4)));
     let buckets = forged.buckets.iter_mut().flat_map(|(load, all)| all.iter_mut().chain([load]));
-    let shared = forged.storage.iter_mut().chain(&mut forged.upload).chain(&mut forged.links);
+    let shared = forged.storage.iter_mut().chain(&mut forged.upload);
+    let shared = shared.chain(forged.links.iter_mut().flatten());
     for value in shared.chain(buckets) {
         if random.random_bool(chance) {
             let change = Rational::new(random.random_range(-size..=size), 500);
             *value += if random.random() { &*value * change } else { change };
         }
     }
+    forged.links.iter_mut().for_each(|price| _ = price.take_if(|_| random.random_bool(chance)));
     forged.buckets.retain(|_| random.random_bool(0.9));
     forged
 }
@@ -123,9 +149,6 @@ fn no_forged_prices_prove_more_than_the_optimum() {
     let scope = Scope::new().allowing("non-convex").with_size(2..=4);
     for Case { instance, .. } in Case::<Bucket>::samples(&scope, 1).take(120) {
         let fluid = at_q(&instance, None);
-        if !fluid.is_convex() {
-            continue;
-        }
         let prices = prices_of(&fluid);
         let best = optimum(&METHOD, &instance, Backend::Auto).unwrap();
         for _ in 0..50 {

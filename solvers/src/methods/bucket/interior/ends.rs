@@ -68,7 +68,13 @@ impl Program<'_> {
         let buckets = |(index, block): (usize, &Block)| {
             self.rows(&point.y, index).bucket.iter().map(|y| y / block.length).collect()
         };
+        let tolls = self.tolls(&prices);
+        let slope = |(index, block): (usize, &Block)| {
+            let arcs = self.arcs.iter().zip(&tolls).zip(self.columns(&point.z, index).1);
+            arcs.map(|((arc, toll), r)| r * (arc.rates(block).1 + toll)).sum()
+        };
         Optimum {
+            slopes: self.blocks.iter().enumerate().map(slope).collect(),
             cost: self.cost(&point.z),
             plans: self.blocks.iter().enumerate().map(plan).collect(),
             bucket_prices: self.blocks.iter().enumerate().map(buckets).collect(),

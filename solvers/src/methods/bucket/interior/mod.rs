@@ -10,6 +10,8 @@ mod ends;
 mod newton;
 mod program;
 
+use std::collections::BTreeMap;
+
 use cdnopt_models::bucket::{Allocation, Bucket, Curve};
 
 use self::newton::Newton;
@@ -29,6 +31,9 @@ const DAMPING: f64 = 0.99;
 pub(super) struct Tariffs {
     pub(super) links: Vec<Curve<f64>>,
     pub(super) uploads: Vec<Curve<f64>>,
+    /// For some links, a further cost. A block pays the least of these lines, each a rent for a unit
+    /// of length and a price for a unit of traffic.
+    pub(super) tiers: BTreeMap<usize, Vec<(f64, f64)>>,
 }
 
 /// Movies that share a plan.
@@ -54,6 +59,8 @@ pub(super) struct Optimum {
     pub(super) plans: Vec<Allocation<f64>>,
     /// For each block and home, the worth of a full bucket per unit of length.
     pub(super) bucket_prices: Vec<Vec<f64>>,
+    /// For each block, what its plan pays for a further unit of volume.
+    pub(super) slopes: Vec<f64>,
     pub(super) storage_prices: Vec<f64>,
     pub(super) upload_prices: Vec<f64>,
     pub(super) link_prices: Vec<f64>,

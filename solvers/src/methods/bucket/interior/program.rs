@@ -32,6 +32,18 @@ pub(super) struct Arc {
     price: f64,
     /// The sender's upload and the link, where they have hinges.
     pub(super) resources: Vec<usize>,
+    tiers: Vec<(f64, f64)>,
+}
+
+impl Arc {
+    /// What a block pays for a unit of length and for one of volume, but for the hinges.
+    #[inline]
+    pub(super) fn rates(&self, block: &Block) -> (f64, f64) {
+        let rates = |&(rent, price): &(f64, f64)| (rent, self.demand * (self.price + price));
+        let cost = |(rent, toll): &(f64, f64)| block.length * rent + block.volume * toll;
+        let cheapest = self.tiers.iter().map(rates).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        cheapest.unwrap_or((0.0, self.demand * self.price))
+    }
 }
 
 pub(super) struct Hinge {
@@ -83,16 +95,25 @@ impl<'a> Program<'a> {
         program.upload_resources = tariffs.uploads.iter().map(|c| program.resource(c)).collect();
         let few = tariffs.links.iter().filter(|c| !c.kinks.is_empty()).count() <= MAX_KINKED_LINKS;
         let mut dearest = 0.0;
-        for (link, curve) in instance.links().iter().zip(&tariffs.links) {
+        for (index, (link, curve)) in instance.links().iter().zip(&tariffs.links).enumerate() {
             let upload = &tariffs.uploads[link.from];
             let demand = instance.demand(link.to).to_f64();
             let resource = if few { program.resource(curve) } else { None };
             let resources =
                 program.upload_resources[link.from].into_iter().chain(resource).collect();
             let price = curve.slope + upload.slope;
-            program.arcs.push(Arc { from: link.from, to: link.to, demand, price, resources });
+            let tiers = tariffs.tiers.get(&index).cloned().unwrap_or_default();
+            let first_tier = tiers.first().map_or(0.0, |(_, price)| *price);
+            dearest += demand * (curve.steepest() + upload.steepest() + first_tier);
+            program.arcs.push(Arc {
+                from: link.from,
+                to: link.to,
+                demand,
+                price,
+                resources,
+                tiers,
+            });
             program.link_resources.push(resource);
-            dearest += demand * (curve.steepest() + upload.steepest());
         }
         program.add_capacities(instance, dearest);
         program
@@ -176,9 +197,12 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn cost(&self, z: &[f64]) -> f64 {
-        let prices: Vec<f64> = self.arcs.iter().map(|arc| arc.demand * arc.price).collect();
-        let blocks = self.blocks.iter().enumerate();
-        let linear = blocks.map(|(b, block)| block.volume * dot(&prices, self.columns(z, b).1));
+        let linear = self.blocks.iter().enumerate().map(|(index, block)| {
+            let (rents, tolls): (Vec<_>, Vec<_>) =
+                self.arcs.iter().map(|it| it.rates(block)).unzip();
+            let retrieved = self.columns(z, index).1;
+            block.length * dot(&rents, retrieved) + block.volume * dot(&tolls, retrieved)
+        });
         let excess = self.hinges.iter().zip(&z[self.in_blocks()..]).map(|(h, e)| h.price * e);
         self.fixed_cost + linear.sum::<f64>() + excess.sum::<f64>()
     }
@@ -216,7 +240,8 @@ impl<'a> Program<'a> {
             let servers = 0..self.homes.len();
             residual.extend(servers.map(|u| block.length * prices[u] - y.store[u] - y.bucket[u]));
             for (a, arc) in self.arcs.iter().enumerate() {
-                let cost = block.volume * (arc.demand * arc.price + tolls[a]);
+                let (rent, toll) = arc.rates(block);
+                let cost = block.length * rent + block.volume * (toll + tolls[a]);
                 residual.push(cost - y.floor[a] + y.supply[a] - y.bucket[arc.to]);
                 residual[start + arc.from] -= y.supply[a];
             }
