@@ -7,9 +7,22 @@ use rand::Rng;
 use super::MAX_AMOUNTS;
 use super::state::State;
 
-/// From the start of a run to its end, as shares of the cost for each stored symbol.
-const TEMPERATURES: (f64, f64) = (0.05, 0.003);
-const SOFTNESSES: (f64, f64) = (0.3, 0.02);
+/// From the start of a run to its end.
+struct Schedule {
+    /// As shares of the cost for each stored symbol.
+    temperatures: (f64, f64),
+    softnesses: (f64, f64),
+    /// A move that is refused by less than so many temperatures gets its uploads balanced first.
+    near_miss: f64,
+}
+
+const FINE: Schedule =
+    Schedule { temperatures: (0.05, 0.003), softnesses: (0.3, 0.02), near_miss: f64::NEG_INFINITY };
+/// Where a proxy stores no more than [`FEW_SYMBOLS`], each is much of its upload, and hitting a kink
+/// is a problem of subset sums. The kinks then sharpen further while the run is still warm.
+const COARSE: Schedule =
+    Schedule { temperatures: (0.045, 0.018), softnesses: (0.33, 0.0035), near_miss: 30.0 };
+const FEW_SYMBOLS: f64 = 12.0;
 
 /// A run of annealing, which can be taken up again and again until it is over.
 pub struct Annealing<'a> {
@@ -18,6 +31,7 @@ pub struct Annealing<'a> {
     /// What each server has left, in symbols of the shortest movie.
     room: Vec<f64>,
     sizes: Vec<f64>,
+    schedule: &'static Schedule,
     heat: f64,
     step: usize,
     steps: usize,
@@ -50,6 +64,7 @@ impl<'a> Annealing<'a> {
         Some(Self {
             room: (0..instance.servers()).map(room).collect(),
             sizes: state.batches.iter().map(|batch| (&batch.size / unit).to_f64()).collect(),
+            schedule: if symbols <= FEW_SYMBOLS * proxies.len() as f64 { &COARSE } else { &FINE },
             heat: Some(state.cost() / symbols).filter(|heat| heat.is_normal())?,
             step: 0,
             steps: effort * instance.movies() * proxies.len(),
@@ -62,11 +77,20 @@ impl<'a> Annealing<'a> {
     pub fn advance(&mut self, steps: usize, random: &mut Random) -> bool {
         let progress = self.step as f64 / self.steps as f64;
         let between = |(first, last): (f64, f64)| first * libm::pow(last / first, progress);
-        let temperature = self.heat * between(TEMPERATURES);
-        self.state.softness = between(SOFTNESSES);
+        let temperature = self.heat * between(self.schedule.temperatures);
+        self.state.softness = between(self.schedule.softnesses);
         for _ in 0..steps {
             let rooms = self.propose(random);
             let bearable = -temperature * libm::log(random.random());
+            if let Some([(first, _), (second, _)]) = rooms
+                && self.state.pending != 0.0
+                && self.state.pending < bearable + self.schedule.near_miss * temperature
+            {
+                self.state.rebalance(first);
+                if second != first {
+                    self.state.rebalance(second);
+                }
+            }
             match rooms.filter(|_| self.state.pending < bearable) {
                 Some(rooms) => {
                     rooms.into_iter().for_each(|(server, room)| self.room[server] = room);
@@ -90,6 +114,11 @@ impl<'a> Annealing<'a> {
         let [server, other] =
             [(); 2].map(|()| self.proxies[random.random_range(0..self.proxies.len())]);
         let kind = random.random_range(0..8);
+        if kind == 0 && self.schedule.near_miss > 0.0 {
+            let batch = self.stored_from(server, random.random_range(0..self.sizes.len()))?;
+            self.state.force(batch, server, random.random::<u32>() as usize)?;
+            return Some([(server, self.room[server]); 2]);
+        }
         if kind < 2 {
             let batch = random.random_range(0..self.sizes.len());
             self.state.retrieves(batch, server).then_some(())?;

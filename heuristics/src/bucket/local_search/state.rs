@@ -195,16 +195,49 @@ impl<'a> State<'a> {
         self.adjust(batch, server, -1);
         for position in 0..self.outgoing[server].len() {
             let arc = self.outgoing[server][position];
-            let held = &self.batches[batch];
-            if held.sent[arc] + 1 == held.stored[server]
-                && let Some((dearest, saving)) = self.best_arc(batch, self.arcs[arc].to, -1)
-                && dearest != arc
-                && self.price(held, arc, 1) + saving < 0.0
-            {
-                self.send(batch, dearest, -1);
-                self.send(batch, arc, 1);
+            if self.batches[batch].sent[arc] + 1 == self.batches[batch].stored[server] {
+                self.trade(batch, arc, 1);
             }
         }
+    }
+
+    /// Sends a symbol more (`by` = 1) or fewer (−1) on an arc, and makes up for it on another into
+    /// the same home, if that pays. Says whether it did.
+    fn trade(&mut self, batch: usize, arc: usize, by: i32) -> bool {
+        let Some((other, cost)) = self.best_arc(batch, self.arcs[arc].to, -by) else {
+            return false;
+        };
+        let pays = other != arc && self.price(&self.batches[batch], arc, by) + cost < 0.0;
+        if pays {
+            self.send(batch, other, -by);
+            self.send(batch, arc, by);
+        }
+        pays
+    }
+
+    /// Lets a server send more or less of all that it stores, as pays after its upload has changed.
+    pub(super) fn rebalance(&mut self, server: usize) {
+        for batch in 0..self.batches.len() {
+            let stored = self.batches[batch].stored[server];
+            for position in (0..self.outgoing[server].len()).take_while(|_| stored > 0) {
+                let arc = self.outgoing[server][position];
+                let sent = self.batches[batch].sent[arc];
+                let may_send = sent < stored && self.retrieves(batch, self.arcs[arc].to);
+                if !(sent > 0 && self.trade(batch, arc, -1)) && may_send {
+                    self.trade(batch, arc, 1);
+                }
+            }
+        }
+    }
+
+    /// Has a server send a symbol more on one of its arcs, whatever that costs.
+    pub(super) fn force(&mut self, batch: usize, server: usize, lot: usize) -> Option<()> {
+        let arc = self.outgoing[server][lot.checked_rem(self.outgoing[server].len())?];
+        (self.batches[batch].sent[arc] < self.batches[batch].stored[server]).then_some(())?;
+        let (dearest, _) = self.best_arc(batch, self.arcs[arc].to, -1)?;
+        self.send(batch, dearest, -1);
+        self.send(batch, arc, 1);
+        Some(())
     }
 
     /// Stores a symbol fewer, and refills each bucket that had it.
