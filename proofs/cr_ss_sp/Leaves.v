@@ -16,8 +16,9 @@ Record leaf := {
   tallied : list (nat * Z);   (* the servers that the states count, each up to some number *)
   entries : list entry }.
 
-(** A split has first the case in which its test fails. *)
-Inductive tree := Leaf (prices : leaf) | Split (t : test) (no yes : tree).
+(** A split has first the case in which its test fails. A leaf is read only when its turn comes, so
+    a tree may be larger than the memory. *)
+Inductive tree := Leaf (read : unit -> leaf) | Split (t : test) (no yes : tree).
 
 (** What all leaves share. Requests are whole multiples of [per_weight]. *)
 Record shared := { net : network; queued : list link; per_weight : Q;
@@ -101,7 +102,7 @@ End Leaf.
 
 Fixpoint tree_shows (I : instance) (T : shared) (fixed : case) (t : tree) c :=
   match t with
-  | Leaf p => leaf_shows I T fixed p c
+  | Leaf read => leaf_shows I T fixed (read tt) c
   | Split asked no yes =>
       tree_shows I T ((asked, false) :: fixed) no c
       && tree_shows I T ((asked, true) :: fixed) yes c

@@ -79,18 +79,21 @@ let test (instance : CrSsSp.instance) json : Cases.test =
 
 let proof instance : evidence -> CheckCrSsSp.proof = function
   | Vipr file -> By_formulation file.certificate
-  | Argument { json; stated; _ } ->
+  | Argument { json; stated; hints; _ } ->
       let version = Option.value (optional "version" integer json) ~default:Z.one in
       let not_covered what = raise (Source.Not_covered ("an argument of `cr-ss-sp` " ^ what)) in
-      if Z.equal version Z.one then
-        not_covered
-          "that holds only prices; `cdnopt check --verified` completes it, if it fits a file"
-      else if not (Z.equal version (Z.of_int 2)) then
-        not_covered ("in version " ^ Z.to_string version);
+      (* Version 1 has only prices. The checker asks for its leaves in order, and each once. *)
+      let in_full =
+        match hints with
+        | _ when Z.equal version (Z.of_int 2) -> fun json () -> json
+        | _ when not (Z.equal version Z.one) -> not_covered ("in version " ^ Z.to_string version)
+        | Some source -> fun _ () -> parse_next source
+        | None -> not_covered "that holds only prices; `cdnopt check --verified` completes it"
+      in
       let step json =
         only [ "split"; "leaf" ] json;
-        match (optional "split" (test instance) json, optional "leaf" (leaf stated) json) with
-        | None, Some leaf -> `Leaf (Leaves.Leaf leaf)
+        match (optional "split" (test instance) json, optional "leaf" in_full json) with
+        | None, Some read -> `Leaf (Leaves.Leaf (fun () -> leaf stated (read ())))
         | Some test, None -> `Join (fun no yes -> Leaves.Split (test, no, yes))
         | _ -> refuse json "needs either `split` or `leaf`"
       in

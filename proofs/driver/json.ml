@@ -99,11 +99,13 @@ let rec parse_value depth source =
 (* A value, and where it stands. *)
 type t = { value : value; place : unit -> string }
 
+let parse_next source = { value = parse_value 0 source; place = (fun () -> source.name ^ ": ") }
+
 let parse source =
-  let value = parse_value 0 source in
+  let json = parse_next source in
   skip_spaces source;
   if not (at_end source) then fail source "expected the end of the file";
-  { value; place = (fun () -> source.name ^ ": ") }
+  json
 
 let refuse json format =
   let place = json.place () in

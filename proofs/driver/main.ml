@@ -1,7 +1,7 @@
 (* The command line: reads the files, calls the extracted checker, and prints its report. *)
 
 let usage =
-  "usage: cdnopt-verified INSTANCE SOLUTION [PROOF]\n\
+  "usage: cdnopt-verified INSTANCE SOLUTION [PROOF [HINTS]]\n\
   \       cdnopt-verified --vipr FILE\n\
   \       cdnopt-verified --regions FILE\n\n\
    Checks a solution and a certificate with code that is proved correct in Coq. Exits with 0;\n\
@@ -77,7 +77,7 @@ let read_symmetry file json =
 
 (* The evidence in a certificate, and a test of whether a claim is the one that it states. Its
    fingerprint of the instance is not read: the claim is derived from the instance itself. *)
-let read_certificate problem read_vipr source =
+let read_certificate problem read_vipr hints source =
   Source.skip_spaces source;
   if Source.peek source <> '{' then (Problems.Vipr (read_vipr source), fun _ -> true)
   else begin
@@ -98,7 +98,7 @@ let read_certificate problem read_vipr source =
       | _ -> false
     in
     match (Json.optional "argument" Fun.id json, Json.optional "vipr" embedded json) with
-    | Some argument, None -> (Argument { json = argument; stated; vipr = embedded }, is_stated)
+    | Some json, None -> (Argument { json; stated; vipr = embedded; hints }, is_stated)
     | None, Some file when has_symmetry ->
         (Vipr (Json.field "symmetry" (read_symmetry file) json), is_stated)
     | None, Some file -> (Vipr file, is_stated)
@@ -123,7 +123,7 @@ let checker_of problem =
 (* A false proof, which stands in where only a solution is to be checked. *)
 let no_proof () = Source.of_text "" "VER 1.0 VAR 0 INT 0 OBJ min 0 CON 0 0 RTP infeas SOL 0 DER 0"
 
-let check instance solution proof =
+let check ?hints instance solution proof =
   let instance = Json.parse (Source.of_file instance) in
   require_version "version" instance;
   let problem = Json.field "problem" Json.keyword instance in
@@ -141,7 +141,8 @@ let check instance solution proof =
     file
   in
   let source = match proof with Some path -> Source.of_file path | None -> no_proof () in
-  let evidence, is_stated = read_certificate problem read_vipr source in
+  let hints = Option.map Source.of_file hints in
+  let evidence, is_stated = read_certificate problem read_vipr hints source in
   let report, ray = checker instance solution evidence in
   if Option.is_some report.proven then
     Option.iter (fun (file : Vipr_file.t) -> file.finish ()) !vipr;
@@ -181,6 +182,7 @@ let () =
     | [ ("--help" | "-h") ] -> print_endline usage
     | [ "--vipr"; path ] -> check_vipr path
     | [ "--regions"; path ] -> check_regions path
+    | [ instance; solution; proof; hints ] -> check ~hints instance solution (Some proof)
     | [ instance; solution; proof ] -> check instance solution (Some proof)
     | [ instance; solution ] -> check instance solution None
     | _ -> refuse usage

@@ -2,10 +2,12 @@
 
 open Json
 
-(* A certificate: VIPR about the linear model, or an argument, which may hold VIPR as text. *)
+(* A certificate: VIPR about the linear model, or an argument, which may hold VIPR as text, and
+   may come with a file of hints. *)
 type evidence =
   | Vipr of Vipr_file.t
-  | Argument of { json : Json.t; stated : Problem.claim; vipr : Json.t -> Vipr_file.t }
+  | Argument of {
+      json : Json.t; stated : Problem.claim; vipr : Json.t -> Vipr_file.t; hints : Source.t option }
 
 (* Each problem reads an instance, a solution and a certificate. Where a result has no solution,
    the empty one stands in, and what is said of it is ignored. *)

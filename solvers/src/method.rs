@@ -1,16 +1,18 @@
+use std::io::{self, Write};
+
 use cdnopt_heuristics::{Failure, Optimizer};
 use cdnopt_models::Problem;
 use cdnopt_models::json::Node;
+use cdnopt_verify::Status;
 use cdnopt_verify::certificate::{ArgumentCheck, no_argument};
-use cdnopt_verify::{Proven, Status};
 
 use crate::improver::MakeImprover;
 use crate::{Options, Search, SolveError};
 
 pub(crate) type Step<P> = fn(&mut Search<'_, P>) -> Result<(), SolveError>;
 
-/// From an argument of an earlier version, and what it proves, to a certificate of today's.
-type Upgrade<P> = fn(&P, Node<'_>, &Proven) -> Option<String>;
+/// [`Method::write_hints`], from the certificate's argument.
+type WriteHints<P> = fn(&P, Node<'_>, &mut dyn Write) -> io::Result<bool>;
 
 /// How the problem `P` is solved. [`Method::plain`] serves any problem.
 #[derive(Debug)]
@@ -19,7 +21,7 @@ pub struct Method<P: Problem> {
     pub(crate) auto: Step<P>,
     pub(crate) on_model: Step<P>,
     pub(crate) check_argument: ArgumentCheck<P>,
-    upgrade: Upgrade<P>,
+    hints: Option<WriteHints<P>>,
     pub(crate) improver: Option<MakeImprover<P>>,
 }
 
@@ -39,7 +41,7 @@ impl<P: Problem> Method<P> {
             auto: |search| search.solve_model(),
             on_model: |search| search.solve_model(),
             check_argument: no_argument,
-            upgrade: |_, _, _| None,
+            hints: None,
             improver: None,
         }
     }
@@ -68,8 +70,8 @@ impl<P: Problem> Method<P> {
         Self { check_argument, ..self }
     }
 
-    pub(crate) const fn with_upgrade(self, upgrade: Upgrade<P>) -> Self {
-        Self { upgrade, ..self }
+    pub(crate) const fn with_hints(self, hints: WriteHints<P>) -> Self {
+        Self { hints: Some(hints), ..self }
     }
 
     /// Sets the search for better solutions that runs beside the automatic method.
@@ -82,9 +84,17 @@ impl<P: Problem> Method<P> {
         self.check_argument
     }
 
-    /// A valid certificate as it is written today, if its argument is of an earlier version.
-    pub fn upgraded(&self, instance: &P, certificate: &str, proves: &Proven) -> Option<String> {
-        (self.upgrade)(instance, Node::parse(certificate).ok()?.field("argument").ok()??, proves)
+    /// Writes what a checker that does not search needs beside a valid certificate, and says whether
+    /// it needs anything.
+    pub fn write_hints(
+        &self,
+        instance: &P,
+        certificate: &str,
+        out: &mut dyn Write,
+    ) -> io::Result<bool> {
+        let Some(write) = self.hints else { return Ok(false) };
+        let argument = Node::parse(certificate).and_then(|root| root.field("argument"));
+        argument.ok().flatten().map_or(Ok(false), |argument| write(instance, argument, out))
     }
 }
 

@@ -183,8 +183,6 @@ fn check_twice<P: Builtin>(
         .map_err(|error| InputError::new(error.to_string()).in_file(path.display()))?;
     let verdict = check_proof(instance, path, certificate.as_bytes())?;
     let proven = verdict.as_ref().ok();
-    let upgraded = proven.and_then(|it| P::KIT.method.upgraded(instance, certificate, it));
-    let certificate = upgraded.as_ref().unwrap_or(certificate);
     warn_of(checker.confirm(answer, proven.map(|it| (it, &certificate[..])))?);
     Ok(verdict)
 }

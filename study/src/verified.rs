@@ -1,6 +1,8 @@
 //! A second opinion from `cdnopt-verified`, the checker that is proved correct in Coq.
 
 use std::borrow::Cow;
+use std::fs::File;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs, io};
@@ -15,6 +17,7 @@ use crate::{Error, Kit, files};
 
 const PROGRAM: &str = "cdnopt-verified";
 const FILES: [&str; 3] = ["instance.json", "solution.json", "proof"];
+const HINTS: &str = "hints";
 const UNMODELLED: &str = "a solution is not verified, since it gives no `values` to the model's \
                           variables; its score rests on the problem's own `objective`";
 
@@ -130,7 +133,18 @@ impl<'a, P: Problem> Checker<'a, P> {
         let best = solution.and_then(|it| it.checked.ok());
         let (proven, proof) = certificate.unzip();
         let texts: Vec<&str> = [&self.text[..], &stated[..]].into_iter().chain(proof).collect();
-        compare(&texts, &self.report(best, proven))?;
+        let write = |folder: &Path| {
+            let mut names = FILES[..texts.len()].to_vec();
+            names.iter().zip(&texts).try_for_each(|(it, text)| fs::write(folder.join(it), text))?;
+            if let Some(proof) = proof {
+                let mut hints = BufWriter::new(File::create(folder.join(HINTS))?);
+                let has_hints = self.kit.method.write_hints(self.instance, proof, &mut hints)?;
+                hints.flush()?;
+                names.extend(has_hints.then_some(HINTS));
+            }
+            Ok(names)
+        };
+        compare(write, &self.report(best, proven))?;
         Ok(is_left_out.then_some(UNMODELLED))
     }
 
@@ -157,25 +171,17 @@ fn exact(value: Option<&Rational>) -> Value {
     json!(value.map(ToString::to_string))
 }
 
-/// Runs the checker on the texts of the first [`FILES`], and requires each expected field of its report.
-fn compare(texts: &[&str], expected: &Value) -> Result<(), Error> {
-    let write = |folder: &Path| {
-        FILES.into_iter().zip(texts).try_for_each(|(name, text)| fs::write(folder.join(name), text))
-    };
-    compare_in_folder(write, &FILES[..texts.len()], expected)
-}
-
-/// The same with any arguments, in a scratch folder that `write` fills.
-pub(crate) fn compare_in_folder(
-    write: impl FnOnce(&Path) -> io::Result<()>,
-    arguments: &[&str],
+/// Runs the checker in a scratch folder, and requires each expected field of its report. `write` fills
+/// the folder, and gives the arguments.
+pub(crate) fn compare(
+    write: impl FnOnce(&Path) -> io::Result<Vec<&'static str>>,
     expected: &Value,
 ) -> Result<(), Error> {
     let folder = files::scratch_folder("verified")?;
     let _on_interrupt = leftovers::register(Leftover::Folder(folder.clone()));
     let report = write(&folder)
         .map_err(Error::file("write", &folder))
-        .and_then(|()| run(&folder, arguments));
+        .and_then(|arguments| run(&folder, &arguments));
     let mut fields = expected.as_object().into_iter().flatten();
     if let Ok(report) = &report
         && let Some((field, ours)) = fields.find(|(field, ours)| report.get(field) != Some(ours))

@@ -2,13 +2,14 @@
 //! checker still accepts must prove the same here.
 
 use cdnopt_corpus::named;
+use cdnopt_models::bucket::Bucket;
 use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_models::json::Node;
 use cdnopt_models::maus::Maus;
 use cdnopt_models::milp::Milp;
 use cdnopt_models::sketch::Case;
 use cdnopt_models::{Document, Problem, Rational};
-use cdnopt_solvers::{Method, ProofKind, methods};
+use cdnopt_solvers::{Method, Options, ProofKind, methods};
 use cdnopt_verify::{Proven, certificate};
 use serde_json::{Value, json};
 
@@ -291,6 +292,7 @@ fn both_checkers_accept_what_the_search_finds_at_any_prices_of_cr_ss_sp() {
     let method = &methods::cr_ss_sp::METHOD;
     let mut dice = Dice::new(0);
     let mut tables = 0;
+    let mut refused = 0;
     for Case { instance, .. } in
         Case::<CrSsSp>::samples(&unrestricted::<CrSsSp>(1..=5, 1..=4), 2).take(400)
     {
@@ -298,14 +300,55 @@ fn both_checkers_accept_what_the_search_finds_at_any_prices_of_cr_ss_sp() {
         let text = outline.to_string();
         let proven = (method.argument_check())(&instance, Node::parse(&text).unwrap()).unwrap();
         let first = certificate::with_argument(&instance, &proven, &outline);
-        let proof = method.upgraded(&instance, &first, &proven).unwrap();
-        assert_eq!(certificate::check(&instance, &proof, method.argument_check()).unwrap(), proven);
+        let mut hints = Vec::new();
+        assert!(method.write_hints(&instance, &first, &mut hints).unwrap());
+        let hints = String::from_utf8(hints).unwrap();
         let text = Document::new(instance).to_json();
-        let report = checker.check(&text, r#"{"solution": null}"#, &proof).json();
-        assert_eq!(report["proof_valid"], true, "{text}{proof}");
-        tables += usize::from(
-            proof.contains("states") && proven.value().is_some_and(Rational::is_positive),
-        );
+        checker.check(&text, r#"{"solution": null}"#, &first).is_refused(&["only prices"]);
+        let run = |hints: &str| {
+            checker.desk.write("hints", hints);
+            checker.run(&["instance.json", "solution.json", "proof", "hints"])
+        };
+        assert_eq!(run(&hints).json()["proof_valid"], true, "{text}{first}{hints}");
+        if hints.contains("states") && proven.value().is_some_and(Rational::is_positive) {
+            run("").is_refused(&["hints"]);
+            let overstated = hints.replace(r#""least":"#, r#""least":9"#).replace(":9-", ":9");
+            refused += usize::from(run(&overstated).json()["proof_valid"] == false);
+            tables += 1;
+        }
     }
-    assert!(tables > 30, "{tables}");
+    assert!(tables > 30 && refused > 15, "{refused} of {tables}");
+}
+
+/// With every shape of curve, and with links that the solver would not charge by their tiers.
+#[test]
+fn both_checkers_accept_the_same_bound_from_the_tiers_of_any_links() {
+    let Some(checker) = Checker::find() else { return };
+    let method = &methods::bucket::BY_PRICES;
+    let mut dice = Dice::new(0);
+    let mut accepted = 0;
+    for Case { instance, .. } in
+        Case::<Bucket>::samples(&unrestricted::<Bucket>(2..=4, 1..=3), 3).take(120)
+    {
+        let outcome = method.solve(&instance, &Options::new().with_proof(ProofKind::Json)).unwrap();
+        let mut text = Vec::new();
+        outcome.certificate.expect("it has one").write_to(&mut text).unwrap();
+        let mut argument = serde_json::from_slice::<Value>(&text).unwrap()["argument"].take();
+        let Some(links) = argument.pointer_mut("/prices/links").and_then(Value::as_array_mut)
+        else {
+            continue;
+        };
+        links.iter_mut().filter(|_| dice.below(3) > 0).for_each(|price| *price = Value::Null);
+        let stated = argument.to_string();
+        let proven = (method.argument_check())(&instance, Node::parse(&stated).unwrap()).unwrap();
+        let text = Document::new(instance.clone()).to_json();
+        let passes = |claim: &Proven| {
+            let proof = certificate::with_argument(&instance, claim, &argument);
+            checker.check(&text, r#"{"solution": null}"#, &proof).json()["proof_valid"] == true
+        };
+        let beyond = proven.value().expect("it is a bound") + Rational::power_of_ten(-9);
+        assert!(passes(&proven) && !passes(&Proven::Bound(beyond)), "{text}{stated}");
+        accepted += 1;
+    }
+    assert!(accepted > 60, "{accepted}");
 }

@@ -9,9 +9,10 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::Error;
-use crate::verified::compare_in_folder;
+use crate::verified::compare;
 
 const FILE: &str = "certificate.json";
+const ARGUMENTS: [&str; 2] = ["--regions", FILE];
 
 /// Fails unless `cdnopt-verified` finds that a certificate shows just what Rust found.
 pub fn confirm(certificate: &Certificate, shown: &Shown) -> Result<(), Error> {
@@ -22,16 +23,18 @@ pub fn confirm(certificate: &Certificate, shown: &Shown) -> Result<(), Error> {
     let write = |folder: &Path| {
         let mut out = BufWriter::new(File::create(folder.join(FILE))?);
         serde_json::to_writer(&mut out, &Stored { certificate })?;
-        out.flush()
+        out.flush().map(|()| ARGUMENTS.into())
     };
-    compare_in_folder(write, &["--regions", FILE], &report(certificate, shown))
+    compare(write, &report(certificate, shown))
 }
 
 /// The same for one that was read from a file. The checker gets those very bytes.
 pub fn confirm_file(path: &Path, certificate: &Certificate, shown: &Shown) -> Result<(), Error> {
-    let link =
-        |folder: &Path| std::os::unix::fs::symlink(std::path::absolute(path)?, folder.join(FILE));
-    compare_in_folder(link, &["--regions", FILE], &report(certificate, shown))
+    let link = |folder: &Path| {
+        std::os::unix::fs::symlink(std::path::absolute(path)?, folder.join(FILE))?;
+        Ok(ARGUMENTS.into())
+    };
+    compare(link, &report(certificate, shown))
 }
 
 fn report(certificate: &Certificate, shown: &Shown) -> Value {

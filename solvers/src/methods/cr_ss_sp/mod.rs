@@ -32,7 +32,7 @@ pub const METHOD: Method<CrSsSp> = Method::plain()
     .with_auto(solve)
     .with_model_solver(outer::solve)
     .with_argument(outline::check)
-    .with_upgrade(outline::upgrade);
+    .with_hints(outline::write_hints);
 
 /// Up to this many coefficients, CBC's cuts close a linear instance sooner than branching alone.
 const SMALL_MODEL: u64 = 100_000;

@@ -3,13 +3,15 @@
 //! Version 1 of the argument is such a tree. It is checked by way of the same completion, which
 //! must therefore go on finding just the bounds that stored certificates state.
 
+use std::io::{self, Write};
+
 use cdnopt_models::cr_ss_sp::CrSsSp;
 use cdnopt_models::json::Node;
 use cdnopt_models::limits;
 use cdnopt_verify::arguments::cr_ss_sp::{
     self, Argument, Lagrangian, Prices, Step, VERSION, check_steps, for_each_case,
 };
-use cdnopt_verify::{ProofError, Proven, certificate};
+use cdnopt_verify::{ProofError, Proven};
 use serde::{Deserialize, Serialize};
 
 use super::relaxation::complete;
@@ -35,10 +37,26 @@ pub(super) fn check(instance: &CrSsSp, argument: Node<'_>) -> Result<Proven, Pro
     check_steps(&lagrangian, steps, |prices, fixings| complete(&lagrangian, prices, fixings))
 }
 
-pub(super) fn upgrade(instance: &CrSsSp, argument: Node<'_>, proves: &Proven) -> Option<String> {
-    let outline: Outline = argument.read().ok()?;
-    let argument = outline.completed(&Lagrangian::new(instance), MAX_SIZE).ok()??;
-    Some(certificate::with_argument(instance, proves, &argument))
+/// Writes each leaf of an outline as version 2 has it, on a line. It says whether this is an outline.
+pub(super) fn write_hints(
+    instance: &CrSsSp,
+    argument: Node<'_>,
+    out: &mut dyn Write,
+) -> io::Result<bool> {
+    let Ok(Outline { steps }) = argument.read() else { return Ok(false) };
+    let lagrangian = Lagrangian::new(instance);
+    let mut written = Ok(());
+    for_each_case(instance, steps, |step, fixings| {
+        if let (Step::Leaf(prices), Ok(())) = (step, &written) {
+            let leaf = complete(&lagrangian, prices, fixings)?;
+            written = serde_json::to_vec(&leaf)
+                .map_err(io::Error::from)
+                .and_then(|line| out.write_all(&line).and(writeln!(out)));
+        }
+        Ok(())
+    })
+    .map_err(io::Error::other)?;
+    written.map(|()| true)
 }
 
 impl Outline {
@@ -55,15 +73,7 @@ impl Outline {
         let argument = self.completed(lagrangian, MAX_SIZE);
         match argument.map_err(|error| SolveError::Solver(error.to_string()))? {
             Some(argument) => search.certify(&argument),
-            None => {
-                if search.wants_argument() {
-                    search.note(
-                        "the full argument is too large for a file, so its prices stand in for \
-                         it; the verified checker does not cover those",
-                    );
-                }
-                search.certify(self)
-            }
+            None => search.certify(self),
         }
     }
 

@@ -21,9 +21,14 @@ fn derive(instance: &CrSsSp, steps: &[Step<Prices>]) -> Result<Proven, ProofErro
 
 fn completed(instance: &CrSsSp, steps: &[Step<Prices>]) -> Argument {
     let outline = json!({ "argument": { "steps": steps } }).to_string();
-    let text = METHOD.upgraded(instance, &outline, &Proven::Infeasible).expect("they are valid");
-    let argument = Node::parse(&text).and_then(|root| root.field("argument"));
-    argument.expect("it is JSON").expect("it is there").read().expect("it is an argument")
+    let mut hints = Vec::new();
+    assert!(METHOD.write_hints(instance, &outline, &mut hints).expect("they are valid"));
+    let mut leaves = serde_json::Deserializer::from_slice(&hints).into_iter();
+    let step = |step: &Step<Prices>| match step {
+        Step::Split(test) => Step::Split(*test),
+        Step::Leaf(_) => Step::Leaf(leaves.next().expect("it is there").expect("it is a leaf")),
+    };
+    Argument { version: 2, steps: steps.iter().map(step).collect() }
 }
 
 fn verdict_on(instance: &CrSsSp, argument: &Argument) -> Result<Proven, ProofError> {
