@@ -14,7 +14,7 @@ from .measure import heading, row
 
 ROOT = Path(__file__).parent.parent
 SEEDS = range(10)
-#: No hunt has broken these claims with three boxes.
+#: Three boxes take each to a plateau at its claim, or below that.
 IN_ORDER = [(in_order.saves_most, 2), (in_order.costs_most, 2), (in_order.for_nearest_client, 2)]
 
 

@@ -1,5 +1,5 @@
 use rand::Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
 
 use super::{Asked, Draw, Item, Scope, Sketch, Source};
 use crate::Problem;
@@ -123,6 +123,13 @@ impl<P: Problem> Case<P> {
         }
         let grown = Self::draw(scope, &sketch, Source::Random { random, ties: 0.6 })?;
         (grown.sketch.weight().0 > self.sketch.weight().0).then_some(grown)
+    }
+
+    /// The instance with the items of one kind in a random order.
+    pub fn reordered(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+        let mut sketch = self.sketch.clone();
+        sketch.axes.values_mut().choose(random)?.shuffle(random);
+        Self::draw(scope, &sketch, Source::Random { random, ties: 0.3 })
     }
 
     /// The numbers among its choices.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rand::Rng;
 use rand::seq::IteratorRandom;
 
-use super::{Item, Key, Sketch};
+use super::{Choice, Item, Key, Sketch};
 use crate::random::Random;
 
 /// One step towards a simpler sketch.
@@ -91,13 +91,29 @@ impl Sketch {
         Some(())
     }
 
+    /// A number of several items is asked for in one order of them, which may go by their age. So
+    /// the copy's is entered both in the original's order and in that.
     fn copy_numbers(&mut self, original: Item, copy: Item) {
         let rename = |item: &Item| if *item == original { copy } else { *item };
-        let copies: Vec<_> = (self.numbers.iter())
-            .filter(|((_, of), _)| of.contains(&original))
-            .map(|((name, of), choice)| ((*name, of.iter().map(rename).collect()), *choice))
-            .collect();
-        self.numbers.extend(copies);
+        let kind = self.axes.values().find(|items| items.contains(&original));
+        let is_alike = |item: &Item| kind.is_some_and(|items| items.contains(item));
+        let mut copies = Vec::new();
+        for ((name, of), &choice) in self.numbers.iter().filter(|it| it.0.1.contains(&original)) {
+            let mut own: Vec<Item> = of.iter().map(rename).collect();
+            copies.push(((*name, own.clone()), choice));
+            if of.is_sorted() {
+                own.sort_unstable();
+                copies.push(((*name, own), choice));
+            }
+            // Between the two there is no distance, and no edge.
+            if of.len() == 2 && of.iter().all(is_alike) {
+                let least = Choice { value: choice.least, ..choice };
+                copies.push(((*name, vec![original, copy]), least));
+            }
+        }
+        for (key, choice) in copies {
+            self.numbers.entry(key).or_insert(choice);
+        }
     }
 
     fn names(&self) -> BTreeSet<&'static str> {
@@ -159,5 +175,30 @@ impl Sketch {
                 .for_each(|(_, choice)| choice.value -= 1),
         }
         sketch
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::boxes::Kpuflp;
+    use crate::random::seeded;
+    use crate::sketch::{Case, Scope};
+
+    #[test]
+    fn a_copy_of_a_box_or_a_client_has_the_distances_of_its_original() {
+        let random = &mut seeded(0, "copies");
+        let scope = Scope::new().with_size(2..=9).with_max_value(1_000_000).allowing("non-metric");
+        let mut copies = 0;
+        for case in Case::<Kpuflp>::samples(&scope.clone().with_size(2..=4), 0).take(60) {
+            let Some(Case { instance, .. }) = case.grown(false, &scope, random) else { continue };
+            let rows: Vec<_> = (0..instance.clients()).map(|it| instance.distances(it)).collect();
+            let is_twin = |a: usize, b: usize| match instance.boxes() > case.instance.boxes() {
+                true => a < instance.boxes() && rows.iter().all(|row| row[a] == row[b]),
+                false => a < rows.len() && rows[a] == rows[b],
+            };
+            assert!((0..5).any(|a| (0..a).any(|b| is_twin(a, b))), "{instance:?}");
+            copies += 1;
+        }
+        assert!(copies > 50);
     }
 }

@@ -9,6 +9,9 @@ use rand::Rng;
 
 use super::edit::{Edit, banded};
 
+/// The share of added items that are no copies.
+const NEW_ITEM_SHARE: f64 = 0.3;
+
 #[derive(Clone)]
 pub(super) enum Editable<P> {
     Drawn(Case<P>),
@@ -54,7 +57,16 @@ impl<P: Problem> Editable<P> {
     /// One item more: a copy of another, or a new one.
     pub(super) fn grow(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
         match self {
-            Self::Drawn(case) => case.grown(random.random(), scope, random).map(Self::Drawn),
+            Self::Drawn(case) => {
+                case.grown(random.random_bool(NEW_ITEM_SHARE), scope, random).map(Self::Drawn)
+            }
+            _ => self.mutate(scope, random),
+        }
+    }
+
+    pub(super) fn reorder(&self, scope: &Scope, random: &mut Random) -> Option<Self> {
+        match self {
+            Self::Drawn(case) => case.reordered(scope, random).map(Self::Drawn),
             _ => self.mutate(scope, random),
         }
     }

@@ -45,8 +45,9 @@ const MUTATION_SHARE: f64 = 0.15;
 const ONWARD_SHARE: f64 = 0.15;
 /// The share of level steps that an ascent takes, to cross a plateau.
 const DRIFT_SHARE: f64 = 0.06;
-/// How many mutations a screening solves.
+/// How many mutations a screening solves, and how many larger instances a growth does.
 const SCREENED: usize = 6;
+const GROWN: usize = 4;
 /// How many shrinking steps a simplification looks at, and how many it chooses from.
 const SCANNED: usize = 300;
 const BOLDEST: usize = 10;
@@ -80,8 +81,10 @@ pub(super) enum Move<P: Problem> {
     Screen(Arc<Evaluated<P>>),
     /// A mutation that is not predicted to lower the ratio.
     Mutate(Arc<Evaluated<P>>),
-    /// One item more.
+    /// Of a few instances with one item more, the one whose optimum gains most by that.
     Grow(Arc<Evaluated<P>>),
+    /// The same items in another order.
+    Reorder(Arc<Evaluated<P>>),
     /// One item or number less.
     Simplify(Arc<Evaluated<P>>),
 }
@@ -176,7 +179,8 @@ impl<P: Problem> Proposer<'_, P> {
             Move::Ascend(from) => self.ascend(&from).or_else(|| self.mutate(&from)),
             Move::Screen(from) => return self.screen(&from),
             Move::Mutate(from) => self.mutate(&from),
-            Move::Grow(from) => self.fresh(|random| from.editable.grow(scope, random)),
+            Move::Grow(from) => return self.grow(&from),
+            Move::Reorder(from) => self.fresh(|random| from.editable.reorder(scope, random)),
             Move::Simplify(from) => self.simplify(&from),
         };
         Ok(editable.map(|editable| Candidate { editable, solved: None, hint: None }))
@@ -316,6 +320,27 @@ impl<P: Problem> Proposer<'_, P> {
             let Some(candidate) = self.solve(mutant)? else { continue };
             if let Some(loss) = candidate.regret(scorer, &from.answer).filter(|&loss| loss > best.0)
             {
+                best = (loss, Some(candidate));
+            }
+        }
+        Ok(best.1)
+    }
+
+    /// Where the answer does not fit the larger instance, it is taken to cost what it did.
+    fn grow(&mut self, from: &Evaluated<P>) -> Result<Option<Candidate<P>>, Error> {
+        let scope = self.scope;
+        let scorer = self.scorer;
+        let before = scorer.score(from.editable.instance(), &from.answer);
+        let mut best = (f64::MIN, None);
+        for _ in 0..self.scaled(GROWN) {
+            let grown = self.fresh(|random| from.editable.grow(scope, random));
+            let Some(candidate) = self.solve(grown)? else { continue };
+            let instance = candidate.editable.instance();
+            let objective = scorer.score(instance, &from.answer).or_else(|| before.clone());
+            let loss = objective.zip(candidate.best()).map_or(0.0, |(objective, (_, optimum))| {
+                scorer.measure.badness(instance, scorer.claim, &objective, optimum)
+            });
+            if loss > best.0 {
                 best = (loss, Some(candidate));
             }
         }

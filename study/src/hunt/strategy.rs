@@ -26,9 +26,11 @@ const PROGRESS: f64 = 1.02;
 /// After so many calls without a rise, a climb is on a plateau. Then this share of its steps add
 /// an item, since worst cases come in families.
 const PLATEAU: usize = 12;
-const GROWTH_SHARE: f64 = 0.3;
+const GROWTH_SHARE: f64 = 0.2;
+/// The share of steps that only put items in another order, on which many heuristics depend.
+const REORDERED_SHARE: f64 = 0.1;
 /// The greatest size at which climbs start at first.
-const FIRST_SIZE: usize = 6;
+const FIRST_SIZE: usize = 5;
 /// After so many calls without progress, climbs may start one size larger.
 const STAGNATION: usize = 100;
 /// After so many optimal answers and no other, there is no ratio to climb. Then this share of
@@ -60,6 +62,9 @@ impl<P: Problem> Climb<P> {
         self.is_growing |= top.badness > 1.0 && self.stall > PLATEAU;
         if self.is_growing && random.random_bool(GROWTH_SHARE) {
             return Move::Grow(top);
+        }
+        if top.badness > 1.0 && random.random_bool(REORDERED_SHARE) {
+            return Move::Reorder(top);
         }
         // An optimal answer leaves no second solution to ascend against, and no ratio to keep.
         match random.random_range(0..if top.badness > 1.0 { 9 } else { 3 }) {

@@ -17,7 +17,9 @@ const RESUMED_SHARE: f64 = 0.8;
 const RESUMED_SHARE_OF_COUNTS: f64 = 0.5;
 /// The share of chains that only polish the worst of all, with every value and no fall.
 const POLISHING_SHARE: f64 = 0.08;
-/// Any other resumes the worst of so many, drawn at random.
+/// The share of the others that climb plainly from a random start, within a random size.
+const PLAIN_SHARE: f64 = 0.25;
+/// A chain resumes the worst of so many, drawn at random.
 const TOURNAMENT: usize = 3;
 /// The share of such starts that have copies of some items, and of those on a grid twice as fine.
 const GROWN_SHARE: f64 = 0.35;
@@ -69,13 +71,10 @@ impl Archive {
             |a: &&Visit, b: &&Visit| gauge.badness(a.costs).total_cmp(&gauge.badness(b.costs));
         let polishes = self.has_amounts && random.random_bool(POLISHING_SHARE);
         if let Some(worst) = self.worst.values().max_by(by_badness).filter(|_| polishes) {
-            let style = Style {
-                grid: Grid::FINEST,
-                temperature: 0.0,
-                is_by_difference: false,
-                keeps_classes: false,
-            };
-            return Chain::new(style, Some(worst.point.clone()));
+            return Chain::new(Style::PLAIN, Some(worst.point.clone()));
+        }
+        if !self.stays_near && random.random_bool(PLAIN_SHARE) {
+            return Chain::new(Style { size: random.random(), ..Style::PLAIN }, None);
         }
         let is_finest = random.random_bool(FINEST_SHARE);
         let is_cold = random.random_bool(COLD_SHARE);
@@ -83,7 +82,7 @@ impl Archive {
             grid: if is_finest { Grid::FINEST } else { Grid(on_log_scale(GRIDS, random) as u64) },
             temperature: if is_cold { 0.0 } else { on_log_scale(TEMPERATURES, random) },
             is_by_difference: !self.has_amounts && random.random(),
-            keeps_classes: false,
+            ..Style::PLAIN
         };
         let resumed = if self.has_amounts { RESUMED_SHARE } else { RESUMED_SHARE_OF_COUNTS };
         let rivals = if self.stays_near || random.random_bool(resumed) { TOURNAMENT } else { 0 };
@@ -98,12 +97,13 @@ impl Archive {
         let lot: f64 = random.random();
         if lot < GROWN_SHARE {
             style.grid = parent.grid;
-            point = Mover { space, grid: style.grid, random }.grown(&point).unwrap_or(point);
+            point =
+                Mover { space, grid: style.grid, size: 1.0, random }.grown(&point).unwrap_or(point);
         } else {
             if lot < GROWN_SHARE + REFINED_SHARE {
                 style.grid = Grid(parent.grid.0.saturating_mul(2));
             }
-            point = Mover { space, grid: style.grid, random }.snapped(&point);
+            point = Mover { space, grid: style.grid, size: 1.0, random }.snapped(&point);
         }
         Chain::new(style, Some(point))
     }

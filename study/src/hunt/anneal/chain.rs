@@ -33,6 +33,19 @@ pub(super) struct Style {
     pub(super) is_by_difference: bool,
     /// Whether its items stay in a few classes of equal ones.
     pub(super) keeps_classes: bool,
+    /// The share of its range that a count of items stays within. Level steps would drift to the top.
+    pub(super) size: f64,
+}
+
+impl Style {
+    /// A hill climber's.
+    pub(super) const PLAIN: Self = Self {
+        grid: Grid::FINEST,
+        temperature: 0.0,
+        is_by_difference: false,
+        keeps_classes: false,
+        size: 1.0,
+    };
 }
 
 pub(super) struct Chain {

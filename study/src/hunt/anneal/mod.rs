@@ -148,7 +148,7 @@ impl Annealer {
         chains.sort_by(|a, b| badness(a).total_cmp(&badness(b)));
         for (chain, point) in chains.iter_mut().zip(points) {
             *chain = Chain::new(
-                Style { grid: Grid::FINEST, keeps_classes: false, ..chain.style },
+                Style { grid: Grid::FINEST, keeps_classes: false, size: 1.0, ..chain.style },
                 Some(point),
             );
         }
@@ -225,7 +225,7 @@ impl Annealer {
             let floor = chain.floor(gauge, (worst.min(1e9) - 1.0).max(0.02), random);
             let made_by =
                 chain.here.as_ref().map(|_| budget.choose(chain.style.keeps_classes, random));
-            let mut mover = Mover { space, grid: chain.style.grid, random };
+            let mut mover = Mover { space, grid: chain.style.grid, size: chain.style.size, random };
             let point = match chain.here.as_ref().zip(made_by) {
                 Some((here, step)) => mover.apply(step, &here.point).filter(|it| *it != here.point),
                 None if chain.start.is_some() => chain.start.take(),

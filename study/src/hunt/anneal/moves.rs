@@ -47,6 +47,8 @@ pub(super) enum Move {
     Reorder,
     /// One item less, and another twice.
     Replace,
+    /// A new item in place of another.
+    Renew,
     /// A run of items again.
     Repeat,
     /// The items by one of their numbers.
@@ -54,11 +56,11 @@ pub(super) enum Move {
 }
 
 impl Move {
-    pub(super) const ALL: [Self; 15] = {
+    pub(super) const ALL: [Self; 16] = {
         use Move::*;
         [
             Redraw, Step, Tie, Transfer, Several, Class, Level, Round, Insert, Copy, Remove,
-            Reorder, Replace, Repeat, Sort,
+            Reorder, Replace, Renew, Repeat, Sort,
         ]
     };
 
@@ -72,6 +74,8 @@ impl Move {
 pub(super) struct Mover<'a> {
     pub(super) space: &'a Space,
     pub(super) grid: Grid,
+    /// See [`Style::size`](super::chain::Style::size).
+    pub(super) size: f64,
     pub(super) random: &'a mut Random,
 }
 
@@ -100,10 +104,10 @@ impl Mover<'_> {
 
     /// `share` says where in its range a number of some name lies.
     fn filled(&mut self, mut share: impl FnMut(usize, &mut Random) -> f64) -> Point {
-        let Self { space, grid, random } = self;
+        let Self { space, grid, size, random } = self;
         let value = |(at, slot): (usize, &Slot)| match space.kinds.contains(&at) {
             // More items leave more ways to go wrong.
-            true => Grid::FINEST.at(slot, random.random::<f64>().powf(0.4)),
+            true => Grid::FINEST.at(slot, *size * random.random::<f64>().powf(0.4)),
             false => grid.at(slot, share(slot.name, random)),
         };
         space.slots.iter().enumerate().map(value).collect()
@@ -132,9 +136,9 @@ impl Mover<'_> {
     }
 
     pub(super) fn apply(&mut self, step: Move, point: &Point) -> Option<Point> {
-        use Move::{Copy, Insert, Remove, Reorder, Repeat, Replace, Sort};
+        use Move::{Copy, Insert, Remove, Renew, Reorder, Repeat, Replace, Sort};
         match step {
-            Insert | Copy | Remove | Reorder | Replace | Repeat | Sort => {
+            Insert | Copy | Remove | Reorder | Replace | Renew | Repeat | Sort => {
                 self.on_items(step, point)
             }
             _ => self.on_numbers(step, point),
@@ -221,6 +225,7 @@ impl Mover<'_> {
                 order.insert(item?, item);
                 order.remove(place);
             }
+            Move::Renew => order[item?] = None,
             Move::Repeat => {
                 let run = item?.min(place)..item?.max(place);
                 let room = self.space.slots[kind].most as usize - count;
@@ -251,8 +256,9 @@ impl Mover<'_> {
     }
 
     fn rearranged(&mut self, point: &Point, kind: usize, order: &[Option<usize>]) -> Option<Point> {
-        let Self { space, grid, random } = self;
-        let Slot { least, most, .. } = space.slots[kind];
+        let Self { space, grid, size, random } = self;
+        let least = space.slots[kind].least;
+        let most = Grid::FINEST.at(&space.slots[kind], *size);
         let fresh = |at: usize| grid.at(&space.slots[at], random.random());
         let fits = (least..=most).contains(&(order.len() as u64));
         fits.then(|| space.rearranged(point, kind, order, fresh))
@@ -284,7 +290,7 @@ mod tests {
             for step in Move::ALL {
                 let mut changes = 0;
                 for grid in [Grid(6), Grid(37), Grid::FINEST].into_iter().cycle().take(90) {
-                    let mut mover = Mover { space, grid, random };
+                    let mut mover = Mover { space, grid, size: 1.0, random };
                     let point = mover.sample();
                     let Some(moved) = mover.apply(step, &point) else { continue };
                     let is_within =
