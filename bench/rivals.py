@@ -1,5 +1,6 @@
 """cdnopt against the better of HiGHS and SCIP, on the model that cdnopt itself exports."""
 
+import itertools
 import math
 import sys
 from dataclasses import dataclass
@@ -24,6 +25,8 @@ SHAPES = [
     "bucket --preset paper --q 1 --movies 50 --proxies 10 --storage 5",
     "bucket --preset paper --discount-from 2",
 ]
+# Single instances that are harder than their shape.
+INSTANCES = [("maus --preset paper --utilities random", 78)]
 # No peer can read these, whose costs are not linear. Each has its time limit.
 CONGESTED = {
     "cr-ss-sp --preset paper --bandwidth 1500": LIMIT,
@@ -129,8 +132,8 @@ def summarise(races: list[Race]) -> None:
 def run(bench: Bench, ufllib: Path) -> None:
     heading("Shape", "Seed", *COLUMNS)
     races = []
-    for shape in filter(bench.wants, SHAPES):
-        for seed in SEEDS:
+    for shape, seed in [*itertools.product(SHAPES, SEEDS), *INSTANCES]:
+        if bench.wants(f"{shape} --seed {seed}"):
             races.append(race(bench, bench.generate(f"{shape} --seed {seed}")))
             row(f"`{shape}`", str(seed), *races[-1].cells())
     for shape in filter(bench.wants, CONGESTED):

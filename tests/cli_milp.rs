@@ -162,3 +162,28 @@ fn an_audit_begins_from_the_best_answer() {
         assert!(stored.contains(&format!(r#""{name}":1"#)), "{stored}");
     }
 }
+
+#[test]
+fn with_two_threads_a_long_proof_is_checked_as_it_grows() {
+    // Items that come as near as they can to half of three weights, which takes a large tree.
+    let weight = |row: u64, item: u64| 100 + (row * 31 + item * 17 + 5).pow(3) % 887;
+    let row = |row| {
+        let terms: Vec<_> = (0..17).map(|item| format!("{} x{item}", weight(row, item))).collect();
+        let half = (0..17).map(|item| weight(row, item)).sum::<u64>() / 2;
+        format!("{} + miss{row} = {half}\n", terms.join(" + "))
+    };
+    let items: Vec<_> = (0..17).map(|item| format!("x{item}")).collect();
+    let rows: String = (0..3).map(row).collect();
+    let desk = Desk::new();
+    desk.write(
+        "split.lp",
+        format!("Minimize\nmiss0 + miss1 + miss2\nst\n{rows}Binaries\n{}\nEnd\n", items.join(" ")),
+    );
+    let ran = desk.run("solve split.lp --threads 2 --verbose --json");
+    assert!(ran.stderr.contains("as it grows"), "{}", ran.stderr);
+    let (grown, kept) = (ran.json(), desk.json("solve split.lp --threads 2 --proof p.vipr"));
+    assert_eq!(json!([grown["status"], grown["assurance"]]), json!(["optimal", "certificate"]));
+    assert_eq!(grown["objective_exact"], kept["objective_exact"]);
+    assert!(grown["statistics"]["proof_bytes"].as_u64() > Some(1 << 20));
+    assert!(desk.read("p.vipr").contains("\nDER "));
+}

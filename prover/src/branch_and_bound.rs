@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use cdnopt_models::Rational;
 
+use crate::conflicts::Conflicts;
 use crate::frontier::Frontier;
 use crate::node::NodeResult;
 use crate::presolve::{Presolved, Reduction};
@@ -29,6 +30,7 @@ pub(crate) struct BranchAndBound<'a, 'r> {
     /// Those of earlier trees.
     pub(crate) earlier_nodes: u64,
     pub(crate) next_dive: u64,
+    pub(crate) conflicts: Conflicts,
     started: Instant,
     last_logged: Instant,
 }
@@ -61,6 +63,7 @@ impl<'a, 'r> BranchAndBound<'a, 'r> {
             cutoff: None,
             root: Root::default(),
             next_dive: 0,
+            conflicts: Conflicts::default(),
             started: Instant::now(),
             last_logged: Instant::now(),
         }
@@ -87,7 +90,8 @@ impl<'a, 'r> BranchAndBound<'a, 'r> {
         if let Some(cutoff) = cutoff.filter(|cutoff| combination.rhs > cutoff.exact.rhs) {
             combination.weaken(&cutoff.exact.rhs, &self.relaxation.domain);
             combination.rows.push(cutoff.times((-1).into()));
-            return self.run.writer.refute(combination, &self.relaxation.rows);
+            combination.rhs -= &cutoff.exact.rhs;
+            return self.refute(combination);
         }
         if let Some(target) = self.run.incumbent.target() {
             combination.weaken(target, &self.relaxation.domain);
@@ -105,6 +109,9 @@ impl<'a, 'r> BranchAndBound<'a, 'r> {
         let mut result = self.visit(None, 0)?;
         self.root.mark = self.relaxation.domain.mark();
         self.root.iterations = self.relaxation.iterations();
+        self.run.writer.need_nothing();
+        let of_root = self.root.bound.iter().flat_map(|bound| &bound.rows);
+        of_root.for_each(|(row, _)| self.run.writer.need(*row));
         loop {
             let leaf = match result {
                 _ if self.run.cut_short && !self.run.wants_bound => {
@@ -118,7 +125,7 @@ impl<'a, 'r> BranchAndBound<'a, 'r> {
                 NodeResult::Restart => return Ok(None),
                 NodeResult::Infeasible(mut farkas_proof) => {
                     farkas_proof.weaken(&Rational::ZERO, &self.relaxation.domain);
-                    Some(self.run.writer.refute(farkas_proof, &self.relaxation.rows)?)
+                    Some(self.refute(farkas_proof)?)
                 }
                 NodeResult::Branch { column, below, first, parent } => {
                     let domain = &self.relaxation.domain;
@@ -127,6 +134,7 @@ impl<'a, 'r> BranchAndBound<'a, 'r> {
                     None
                 }
             };
+            leaf.iter().for_each(|leaf| self.run.writer.need(leaf.row));
             let plunging = leaf.is_none();
             if let Some(leaf) = leaf
                 && let Some(root) = tree.close(node, leaf, &mut self.run.writer)?
@@ -139,6 +147,7 @@ impl<'a, 'r> BranchAndBound<'a, 'r> {
                 return Ok(None);
             }
             self.report(&frontier);
+            self.run.stream()?;
             let next = match node.is_some_and(|node| self.should_leave_plunge(node)) {
                 true => frontier.oldest(),
                 false => frontier.next(self.target(), plunging),
@@ -217,11 +226,12 @@ impl<'a, 'r> BranchAndBound<'a, 'r> {
             // Each open node takes a row like the root's, which is made and then checked.
             let terms = self.root.bound.as_ref().map_or(0, |it| it.rows.len() + it.bounds.len());
             let closing = (open_nodes * terms * self.parameters.bytes_per_multiplier) as u64;
-            let needed = self.parameters.checking_time(self.run.writer.bytes() + 2 * closing);
-            self.run.goal.deadline.less(needed).has_passed()
+            let needed =
+                self.parameters.checking_time(self.run.writer.needed_bytes() + 2 * closing);
+            self.run.goal.deadline.less(needed + self.run.backlog()).has_passed()
         };
         next.depth > self.relaxation.model.variables().len() + self.parameters.max_extra_depth
-            || self.run.writer.bytes() > self.run.goal.max_bytes
+            || self.run.writer.bytes() > self.run.goal.max_bytes && !self.run.writer.is_streaming()
             || self.run.goal.leaves_time_to_check && is_too_late()
     }
 

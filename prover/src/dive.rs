@@ -9,14 +9,15 @@ use crate::lp::LpStatus;
 use crate::propagation::Propagator;
 use crate::relaxation::Relaxation;
 
-/// Takes a solved relaxation to a whole solution whose objective is below `cutoff`, if it can. That
-/// of a whole point is a multiple of `unit`. The bounds that it imposes have no proof, and must be
+/// Takes a solved relaxation to a whole solution whose objective is below `cutoff`, if it can in
+/// about so many iterations. That of a whole point is a multiple of `unit`. The bounds that it imposes have no proof, and must be
 /// undone.
 pub(crate) fn dive(
     relaxation: &mut Relaxation<'_>,
     propagator: &mut Propagator<'_>,
     cutoff: f64,
     unit: Option<f64>,
+    iterations: u64,
     deadline: Deadline,
 ) -> bool {
     let parameters = relaxation.parameters;
@@ -26,8 +27,10 @@ pub(crate) fn dive(
         })
     };
     let mut objective = relaxation.lp.objective();
+    let last_iteration = relaxation.iterations().saturating_add(iterations);
     for _ in 0..parameters.max_dive_depth {
-        if objective >= cutoff || deadline.has_passed() {
+        if objective >= cutoff || relaxation.iterations() > last_iteration || deadline.has_passed()
+        {
             break;
         }
         let columns = relaxation.fractional_columns().into_iter();

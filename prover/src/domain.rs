@@ -116,6 +116,10 @@ impl Domain {
         }
     }
 
+    pub(crate) fn is_global(&self, bound: &Rc<Bound>) -> bool {
+        self.global[bound.column][bound.end].as_ref().is_some_and(|it| Rc::ptr_eq(it, bound))
+    }
+
     pub(crate) fn is_fixed(&self, column: usize) -> bool {
         self.value(column, LOWER).is_some_and(|lower| Some(lower) == self.value(column, UPPER))
     }

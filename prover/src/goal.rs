@@ -9,6 +9,7 @@ pub struct Goal {
     pub(crate) deadline: Deadline,
     pub(crate) gap: Rational,
     pub(crate) leaves_time_to_check: bool,
+    pub(crate) may_stream: bool,
     pub(crate) max_nodes: u64,
     pub(crate) max_bytes: u64,
     pub(crate) start: Option<Vec<Rational>>,
@@ -23,6 +24,7 @@ impl Goal {
             deadline,
             gap: Rational::ZERO,
             leaves_time_to_check: false,
+            may_stream: false,
             max_nodes: u64::MAX,
             max_bytes: limits::PROOF_BYTES,
             start: None,
@@ -34,6 +36,12 @@ impl Goal {
     /// Stops in time for the proof, as it has grown, to be checked by the deadline.
     pub fn leaving_time_to_check(self) -> Self {
         Self { leaves_time_to_check: true, ..self }
+    }
+
+    /// Hands a long proof to [`Callbacks::stream`](crate::Callbacks::stream) as it grows. It then
+    /// has no limit on its size.
+    pub fn streaming(self) -> Self {
+        Self { may_stream: true, ..self }
     }
 
     /// Is content with a bound within this fraction of the best point.

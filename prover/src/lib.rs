@@ -6,10 +6,11 @@
 //! node's bound must meet the optimum exactly, the duals of the final basis are computed exactly;
 //! and where that basis is wrong, a rational simplex method goes on from it.
 //!
-//! The model is presolved, the root gets cuts, and each node bound propagation. Nodes are taken by
-//! least bound, with plunges, and split by reliability branching. Now and then a dive, or a search of
-//! a neighbourhood, looks for a better point. Once the root can fix many columns, the search restarts. Rows that the root does
-//! not need wait in a pool until they are violated.
+//! The model is presolved, the root gets cuts, and each node bound propagation, also with rows that
+//! were learnt from closed nodes. Nodes are taken by least bound, with plunges, and split by
+//! reliability branching. Now and then a dive, or a search of a neighbourhood, looks for a better
+//! point. Once the root can fix many columns, the search restarts. Rows that the root does not need
+//! wait in a pool until they are violated.
 //!
 //! Nothing here is trusted: a result counts once [`cdnopt_verify::vipr`] has accepted its proof.
 //!
@@ -32,6 +33,7 @@
 
 mod branch_and_bound;
 mod branching;
+mod conflicts;
 mod cuts;
 mod deadline;
 mod dive;
@@ -92,6 +94,10 @@ pub trait Callbacks {
     fn find_any_point(&mut self) -> Option<Vec<Rational>> {
         None
     }
+
+    /// Is given a [streamed](Goal::streaming) proof part by part, in the form that can be checked as
+    /// it grows. The last part is [the ending's](Vipr::is_streamed).
+    fn stream(&mut self, _: Vec<u8>) {}
 
     /// Is told the work so far: between nodes, and at the end.
     fn progress(&mut self, _: Statistics) {}

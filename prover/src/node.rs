@@ -244,7 +244,12 @@ impl BranchAndBound<'_, '_> {
         let basis = self.relaxation.lp.basis();
         let mark = self.relaxation.domain.mark();
         let before = self.relaxation.iterations();
-        if dive(&mut self.relaxation, &mut self.propagator, cutoff, unit, deadline) {
+        let earned = match self.run.incumbent.point() {
+            Some(_) => share as u64,
+            None => self.statistics().lp_iterations,
+        };
+        let iterations = self.parameters.free_dive_iterations + earned;
+        if dive(&mut self.relaxation, &mut self.propagator, cutoff, unit, iterations, deadline) {
             self.offer_solution();
         }
         self.run.dive_iterations += self.relaxation.iterations() - before;

@@ -72,6 +72,10 @@ parameters! {
     bytes_per_multiplier: usize = 25,
     /// Bytes of a proof that stay in memory; the rest goes to a temporary file.
     proof_bytes_in_memory: usize = 16 << 20,
+    /// A shorter proof is checked in no time, so it is not streamed.
+    bytes_before_streaming: u64 = 1 << 20,
+    /// The least size of a part of a streamed proof.
+    streamed_part_bytes: usize = 1 << 16,
     /// Seconds between the log's lines on the progress of the tree.
     log_interval: f64 = 1.0,
 
@@ -140,6 +144,9 @@ parameters! {
     dive_backoff: u64 = 8,
     /// Once there is an incumbent, dives get this share of all iterations.
     dive_share: f64 = 0.1,
+    /// A dive may take so many iterations and as many as the search has had, or a tenth of those
+    /// once there is an incumbent.
+    free_dive_iterations: u64 = 2_000,
     /// Columns that one dive may round.
     max_dive_depth: usize = 400,
     /// In a dive, an objective this far above a multiple of its unit still counts as that multiple.
@@ -174,6 +181,14 @@ parameters! {
     max_implication_depth: usize = 200,
     /// Implied bounds stay below this, where floats hold whole numbers exactly.
     max_implied_bound: f64 = 1e12,
+    /// A closed node yields a row for propagation if it needs no more than so many of its bounds.
+    max_conflict_length: usize = 30,
+    /// In a small model that is 5, and one more for every so many columns.
+    columns_per_conflict_bound: usize = 10,
+    /// Such rows that are propagated at a time.
+    max_watched_conflicts: usize = 1_000,
+    /// The terms of all such rows of a tree.
+    max_conflict_terms: usize = 1_000_000,
 
     // Cuts.
 
@@ -193,6 +208,8 @@ parameters! {
     min_quick_round_gain: f64 = 0.03,
     /// The stalled rounds that end a first try.
     max_quick_stalled_rounds: usize = 3,
+    /// The rounds of a first try on a small model, where nodes cost less than cuts.
+    max_quick_rounds: usize = 6,
     /// The search restarts with more patience for cuts if it has had so many nodes,
     max_quick_nodes: u64 = 1_000,
     /// or so many iterations,
@@ -215,6 +232,10 @@ parameters! {
     max_parallelism: f64 = 0.6,
     /// The coefficients that a cut may have in any model.
     max_cut_length: usize = 100,
+    /// Those of a last cut from the sum of all rows,
+    max_surrogate_length: usize = 10_000,
+    /// which stays only if it closes this share of the gap.
+    min_surrogate_gain: f64 = 0.2,
     /// A cut may have one more coefficient for every so many columns.
     columns_per_cut_entry: usize = 10,
     /// What is rounded must be this far from a whole number, or the multipliers would be huge.
@@ -229,6 +250,16 @@ parameters! {
     max_rounded_rows: usize = 6,
     /// A zero-half cut must be violated by half of what this leaves of 1.
     max_zero_half_slack: f64 = 0.9,
+    /// Cliques are sought among so many fractional literals, those nearest to 1.
+    max_clique_literals: usize = 600,
+    /// Their sum must be this far above 1.
+    min_clique_violation: f64 = 0.02,
+    /// Cliques that one round may add, besides the other cuts.
+    max_cliques_per_round: usize = 50,
+    /// The literals of a clique. Its proof grows with their square.
+    max_clique_length: usize = 40,
+    /// The terms that the probing for cliques may visit at one root.
+    max_clique_work: usize = 5_000_000,
     /// Gomory cuts are dense, so they wait for a round that closes less than this share of the gap.
     gomory_round_gain: f64 = 0.03,
     /// Rows of the tableau that are rounded in such a round.

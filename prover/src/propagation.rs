@@ -30,6 +30,8 @@ pub(crate) struct Propagator<'a> {
     queue: VecDeque<Side>,
     /// For each row, whether its side of either sign is in the queue.
     queued: Vec<[bool; 2]>,
+    /// For each row, how often it has implied a bound or closed a node.
+    uses: Vec<u64>,
     /// Whether the finite bounds of continuous variables are tightened too, to their exact values.
     pub(crate) is_thorough: bool,
     /// The terms that were visited so far.
@@ -59,6 +61,7 @@ impl<'a> Propagator<'a> {
             watchers,
             queue,
             queued: Vec::new(),
+            uses: Vec::new(),
             is_thorough: false,
             work: 0,
         };
@@ -75,6 +78,18 @@ impl<'a> Propagator<'a> {
         }
     }
 
+    /// No longer visits these rows, which are in rising order.
+    pub(crate) fn unwatch(&mut self, rows: &[usize]) {
+        for sides in self.watchers.iter_mut().flatten() {
+            sides.retain(|(row, _)| rows.binary_search(row).is_err());
+        }
+    }
+
+    /// Whether a row has implied nothing of late. Each question halves its record.
+    pub(crate) fn has_been_idle(&mut self, row: usize) -> bool {
+        self.uses.get_mut(row).is_none_or(|uses| std::mem::replace(uses, *uses / 2) == 0)
+    }
+
     /// Draws the consequences of some rows, and of the bounds imposed since `mark`. It stops at a
     /// side that no point within the bounds satisfies.
     pub(crate) fn run(
@@ -85,7 +100,8 @@ impl<'a> Propagator<'a> {
         mut mark: usize,
     ) -> Option<Side> {
         self.queued.resize(rows.len(), [false; 2]);
-        let Self { parameters, integer, watchers, queue, queued, is_thorough, work } = self;
+        self.uses.resize(rows.len(), 0);
+        let Self { parameters, integer, watchers, queue, queued, uses, is_thorough, work } = self;
         let mut woken: Vec<Side> =
             first.flat_map(|at| sides(&rows[at]).map(move |it| (at, it))).collect();
         let mut conflict = None;
@@ -99,7 +115,9 @@ impl<'a> Propagator<'a> {
             let Some((at, sign)) = queue.pop_front() else { break };
             queued[at][usize::from(sign > 0)] = false;
             *work += rows[at].float.entries.len();
-            if !tighten(&rows[at], (at, sign), integer, *is_thorough, domain, parameters) {
+            let holds = tighten(&rows[at], (at, sign), integer, *is_thorough, domain, parameters);
+            uses[at] += u64::from(!holds || domain.mark() > mark);
+            if !holds {
                 conflict = Some((at, sign));
                 break;
             }

@@ -2,6 +2,7 @@
 //! direction of minimisation throughout.
 
 use std::io;
+use std::time::{Duration, Instant};
 
 use cdnopt_models::Rational;
 use cdnopt_models::linear::{Model, Variable};
@@ -51,6 +52,7 @@ pub(crate) struct Run<'a> {
     /// If not, it ends at a limit without closing the open nodes.
     pub(crate) wants_bound: bool,
     pub(crate) has_sought_any_point: bool,
+    stream_checked_by: Option<Instant>,
 }
 
 impl<'a> Run<'a> {
@@ -81,6 +83,7 @@ impl<'a> Run<'a> {
             neighbourhoods: Schedule::new(parameters),
             wants_bound: true,
             has_sought_any_point: false,
+            stream_checked_by: None,
         }
     }
 
@@ -168,6 +171,35 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Passes on what has been written, if the proof may be streamed and is long enough.
+    pub(crate) fn stream(&mut self) -> io::Result<()> {
+        let parameters = self.parameters;
+        let bytes = self.writer.bytes();
+        // Rows that are not needed get checked too, so a late start would not pay.
+        let has_time =
+            || !self.goal.deadline.less(4 * parameters.checking_time(bytes)).has_passed();
+        let begins = self.goal.may_stream
+            && !self.writer.is_streaming()
+            && bytes >= parameters.bytes_before_streaming
+            && !self.cut_short
+            && has_time();
+        if begins {
+            self.writer.begin_stream(self.incumbent.point())?;
+        }
+        let least = if begins { 0 } else { parameters.streamed_part_bytes };
+        if let Some(part) = self.writer.take_part(least) {
+            let backlog = self.backlog() + parameters.checking_time(part.len() as u64);
+            self.stream_checked_by = Some(Instant::now() + backlog);
+            self.callbacks.stream(part);
+        }
+        Ok(())
+    }
+
+    /// About how long the check of what was streamed will still take.
+    pub(crate) fn backlog(&self) -> Duration {
+        self.stream_checked_by.map_or(Duration::ZERO, |it| it.duration_since(Instant::now()))
+    }
+
     pub(crate) fn presolver(&mut self) -> Presolver<'_, 'a> {
         Presolver {
             parameters: self.parameters,
@@ -192,6 +224,7 @@ impl<'a> Run<'a> {
             let objective = (best * Rational::from(self.model.sense().sign())).to_f64();
             let node = self.counted.nodes;
             self.callbacks.log(format_args!("incumbent {objective} at node {node}"));
+            self.writer.list(self.incumbent.point());
         }
         is_feasible
     }

@@ -99,8 +99,18 @@ impl Combination {
     /// Takes the model's bounds for implied ones that have no row yet, the cheapest first, while
     /// the right side stays above `least`. Their derivations are then never written.
     pub(crate) fn weaken(&mut self, least: &Rational, domain: &Domain) {
+        self.weaken_those(least, domain, |bound| bound.index.get().is_none());
+    }
+
+    /// The same for any bounds that `may_go`.
+    pub(crate) fn weaken_those(
+        &mut self,
+        least: &Rational,
+        domain: &Domain,
+        may_go: impl Fn(&Rc<Bound>) -> bool,
+    ) {
         let loss = |(at, (bound, by)): (usize, &(Rc<Bound>, Rational))| {
-            bound.index.get().is_none().then_some(())?;
+            may_go(bound).then_some(())?;
             let global = domain.global[bound.column][bound.end].as_ref()?;
             Some((by.to_f64() * (bound.value.to_f64() - global.value.to_f64()), at, global))
         };

@@ -97,6 +97,8 @@ impl Tree {
                 (other, split.sides[1 - side].row()),
                 (derived, split.sides[side].row()),
             ])?;
+            writer.need(derived.row);
+            split.sides.iter().for_each(|side| writer.release(side.row()));
             node = split.parent;
         }
         Ok(Some(derived))

@@ -29,6 +29,10 @@ const TIME_RATIOS: (f64, f64) = (0.1, 0.5);
 const RATIO_WITHOUT_SOLUTION: f64 = 2.0;
 /// Between those, it may go on for so many times as long as it took to its last gain.
 const TIME_PER_GAIN: u32 = 2;
+/// Past this share of the budget, a proof that is still far off will hardly end. HiGHS then gets this
+/// share of the rest, for the sake of the solution.
+const LATE: f64 = 0.55;
+const LATE_SHARE: f64 = 0.6;
 /// Without a budget, it gets one node for so many of the prover's.
 const PROVER_NODES_PER_NODE: u64 = 20;
 /// The shortest turn.
@@ -187,6 +191,9 @@ impl<'a, P: Problem> Search<'a, P> {
         let has_budget = self.has_budget();
         let has_solution = self.standing().best().is_some();
         let deadline = self.deadline().share(PATIENCE);
+        let budget = self.options.time_limit.unwrap_or_default();
+        let left = self.deadline().remaining().unwrap_or_default();
+        let late = budget.mul_f64(1.0 - LATE).saturating_sub(left).mul_f64(LATE_SHARE);
         move |now| {
             let earned = match now.last_gain {
                 _ if now.is_near_bound => Duration::ZERO,
@@ -200,6 +207,7 @@ impl<'a, P: Problem> Search<'a, P> {
                 }
                 false => proving.mul_f64(RATIO_WITHOUT_SOLUTION),
             };
+            let due = if now.has_small_gap { due } else { due + late };
             let is_behind =
                 if has_budget { now.work.time + checking < due } else { now.work.nodes < nodes };
             is_behind && !deadline.has_passed()

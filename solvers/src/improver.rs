@@ -18,6 +18,8 @@ const STAGE: &str = "searching for better solutions";
 const HEAD_START: Duration = Duration::from_millis(200);
 /// On one thread, the least and the greatest share of the time that goes to the improver.
 const TIME_SHARES: (f64, f64) = (0.1, 0.6);
+/// Its share where the proof is unlikely to get past its root.
+const FAVOURED_SHARE: f64 = 0.7;
 /// Between those, it may go on for so many times as long as it took to its last find.
 const TIME_PER_FIND: f64 = 4.0;
 
@@ -36,6 +38,7 @@ pub(crate) struct Improvers<'a, S> {
     /// That of the solve's own thread. It is made when it is first needed.
     own: Option<Option<Box<dyn Improver<S> + 'a>>>,
     others: Option<OtherThreads<S>>,
+    time_shares: (f64, f64),
     started: Instant,
     spent: Duration,
     spent_at_last_find: Duration,
@@ -44,7 +47,15 @@ pub(crate) struct Improvers<'a, S> {
 impl<S> Improvers<'_, S> {
     pub(crate) fn new() -> Self {
         let (spent, spent_at_last_find) = Default::default();
-        Self { own: None, others: None, started: Instant::now(), spent, spent_at_last_find }
+        let started = Instant::now();
+        Self {
+            own: None,
+            others: None,
+            time_shares: TIME_SHARES,
+            started,
+            spent,
+            spent_at_last_find,
+        }
     }
 
     pub(crate) fn have_threads(&self) -> bool {
@@ -54,7 +65,8 @@ impl<S> Improvers<'_, S> {
     fn has_its_turn(&self) -> bool {
         let elapsed = self.started.elapsed();
         let earned = self.spent_at_last_find.mul_f64(TIME_PER_FIND);
-        let due = earned.clamp(elapsed.mul_f64(TIME_SHARES.0), elapsed.mul_f64(TIME_SHARES.1));
+        let (least, most) = self.time_shares;
+        let due = earned.clamp(elapsed.mul_f64(least), elapsed.mul_f64(most));
         elapsed > HEAD_START && self.spent < due
     }
 }
@@ -214,6 +226,11 @@ impl<'a, P: Problem> Search<'a, P> {
             self.stage(STAGE);
             self.improve_while(|_| !deadline.has_passed());
         }
+    }
+
+    /// Gives the improver most of the time once a proof is past its root.
+    pub(crate) fn favour_improver(&mut self) {
+        self.improvers.time_shares = (FAVOURED_SHARE, FAVOURED_SHARE);
     }
 
     /// Spends what is left of the budget.

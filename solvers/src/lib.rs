@@ -5,6 +5,7 @@
 //! which alone says what is optimal.
 
 mod error;
+mod growing;
 #[cfg(feature = "highs")]
 mod highs_search;
 mod improver;
@@ -24,6 +25,7 @@ pub mod smt;
 
 pub use cdnopt_prover::{self as prover, Deadline, Statistics};
 pub use error::SolveError;
+pub use growing::{GrowingCheck, Part};
 pub use method::Method;
 pub use options::{Backend, Options, ProofKind};
 pub use outcome::{Certificate, Outcome};

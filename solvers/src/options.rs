@@ -85,7 +85,8 @@ impl Options {
     }
 
     /// Uses up to so many threads, in place of 1. All but one search for better solutions while
-    /// that one proves, or share the linear algebra of `bucket`. The optimum is the same on any
+    /// that one proves, or share the linear algebra of `bucket`. A long proof that was not asked for
+    /// is then checked as it grows, on a thread that mostly waits. The optimum is the same on any
     /// number; which solution attains it may vary.
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {

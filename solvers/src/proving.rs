@@ -120,6 +120,12 @@ impl<P: Problem> Search<'_, P> {
         // Only JSON can carry a symmetry to the process that checks it.
         let is_json = self.wants_argument() || self.options.evidence && symmetry.is_some();
         let goal = if is_json { goal.with_bytes(room_in_json(symmetry)) } else { goal };
+        // With a core to spare, a proof that nobody wants to keep is checked as it grows.
+        let may_stream = self.options.threads > 1
+            && self.options.proof.is_none()
+            && max_nodes.is_none()
+            && self.instance().precision() != Precision::Numeric;
+        let goal = if may_stream { goal.streaming() } else { goal };
         let model = breaking.map_or(&formulation.model, Breaking::model);
         let poll = |search: &mut Self| {
             search.poll().then(|| search.start_point(formulation))?.map(represent)
@@ -128,7 +134,7 @@ impl<P: Problem> Search<'_, P> {
             let solution = formulation.decode(point);
             search.offer(solution.clone()).ok().map(|_| represent(formulation.encode(&solution)))
         };
-        let proof = match self.prove(model, goal, &poll, &mend)? {
+        let proof = match self.prove((model, symmetry), goal, &poll, &mend)? {
             Ending::Proof(proof) => proof,
             Ending::Unbounded { point, ray } => {
                 let offered = formulation.decode_ray(&point, &ray).map(|found| self.offer(found));
@@ -153,6 +159,7 @@ impl<P: Problem> Search<'_, P> {
         // A plain proof that nobody asked for is streamed, and may grow far longer.
         let has_outgrown_json = is_json
             && !self.wants_argument()
+            && !proof.is_streamed()
             && proof.was_cut_short()
             && proof.bytes() > room_in_json(symmetry)
             && !is_late;
@@ -180,6 +187,9 @@ impl<P: Problem> Search<'_, P> {
             return Ok(());
         }
         self.stage("checking the proof");
+        if proof.is_streamed() {
+            return self.end_stream(proof);
+        }
         let proven = match self.options.evidence {
             true => {
                 self.checking = self.checking.max(Parameters::DEFAULT.checking_time(proof.bytes()));
@@ -206,16 +216,17 @@ impl<P: Problem> Search<'_, P> {
         Ok(())
     }
 
-    /// Runs the prover on any model.
+    /// Runs the prover on any model, which may have the rows of a symmetry.
     pub(crate) fn prove(
         &mut self,
-        model: &Model,
+        (model, symmetry): (&Model, Option<&Symmetry>),
         goal: Goal,
         poll: Poll<'_, Self>,
         mend: Mend<'_, Self>,
     ) -> io::Result<Ending> {
         let before = self.statistics;
-        prove_with(model, goal, &mut Proving { search: self, model, before, poll, mend })
+        self.growing = None;
+        prove_with(model, goal, &mut Proving { search: self, model, symmetry, before, poll, mend })
     }
 }
 
@@ -223,6 +234,7 @@ impl<P: Problem> Search<'_, P> {
 struct Proving<'a, 's, P: Problem> {
     search: &'a mut Search<'s, P>,
     model: &'a Model,
+    symmetry: Option<&'a Symmetry>,
     /// The work before this run.
     before: Statistics,
     poll: Poll<'a, Search<'s, P>>,
@@ -251,6 +263,10 @@ impl<P: Problem> Callbacks for Proving<'_, '_, P> {
         }
         self.search.stage("proving");
         found
+    }
+
+    fn stream(&mut self, text: Vec<u8>) {
+        self.search.stream(self.symmetry, text);
     }
 
     fn progress(&mut self, mut statistics: Statistics) {

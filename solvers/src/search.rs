@@ -12,7 +12,8 @@ use serde::Serialize;
 use crate::improver::Improvers;
 use crate::searcher::HEURISTICS;
 use crate::{
-    Backend, Certificate, Deadline, Method, Options, Outcome, ProofKind, SolveError, Statistics,
+    Backend, Certificate, Deadline, GrowingCheck, Method, Options, Outcome, Part, ProofKind,
+    SolveError, Statistics,
 };
 
 /// The least time between two [`Event::Statistics`].
@@ -32,6 +33,9 @@ pub enum Event<'a, S> {
     Proof(&'a mut Certificate),
     /// The strongest so far of the others, if [`Options::with_evidence`] wants them.
     Evidence(&'a mut Certificate),
+    /// A part of a proof, for a [`GrowingCheck`], if [`Options::with_evidence`] wants that.
+    #[doc(hidden)]
+    Growing(Part, &'a [u8]),
     /// What is being done now.
     Stage(&'a str),
     /// Which of the searchers that a proof can do without is running now: a solver, or the
@@ -56,6 +60,8 @@ pub struct Search<'a, P: Problem> {
     pub(crate) highs: Option<crate::highs_search::HighsSearch<'a, P::Solution>>,
     standing: Standing<P::Solution>,
     pub(crate) certificate: Option<Certificate>,
+    /// The proof that is being streamed, with its check unless another process has that.
+    pub(crate) growing: Option<Option<GrowingCheck>>,
     /// The most that a certificate has proved which was not asked for.
     unasked: Option<Proven>,
     /// A backend found that no solution reaches the threshold.
@@ -88,6 +94,7 @@ impl<'a, P: Problem> Search<'a, P> {
             highs: None,
             standing: Standing::new(instance),
             certificate: None,
+            growing: None,
             unasked: None,
             out_of_reach: false,
             has_tried_model: false,

@@ -1,12 +1,12 @@
 //! Certificates from a worker. The worker also ran the solvers, so its word counts for no more
 //! than theirs: only what this process checks is called certified.
 
-use std::io::{self, BufRead, BufReader, Seek, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::Duration;
 
-use cdnopt_solvers::Deadline;
+use cdnopt_solvers::{Deadline, GrowingCheck, Part};
 use cdnopt_verify::{ProofError, Proven};
 use tempfile::{SpooledTempFile, spooled_tempfile};
 
@@ -53,6 +53,11 @@ impl Evidence {
         }
     }
 
+    pub(super) fn into_bytes(mut self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.text.read_to_end(&mut bytes).map(|_| bytes)
+    }
+
     /// Begins to check it as `cdnopt check` would, on another thread.
     pub(super) fn check<P: Builtin>(self, instance: &P) -> Checking {
         let instance = instance.clone();
@@ -66,6 +71,31 @@ impl Evidence {
         // Without a thread no verdict comes, as at a deadline.
         _ = thread::Builder::new().stack_size(8 << 20).spawn(check);
         Checking(verdict)
+    }
+}
+
+/// The proofs that a worker streams.
+#[derive(Default)]
+pub(super) struct Streams {
+    /// When their checks must be done.
+    pub(super) deadline: Option<Deadline>,
+    open: Option<GrowingCheck>,
+    pub(super) ended: Vec<GrowingCheck>,
+}
+
+impl Streams {
+    pub(super) fn take_in<P: Builtin>(&mut self, instance: &P, part: Part, text: Evidence) {
+        if part == Part::First {
+            self.open = Some(GrowingCheck::start(instance));
+        }
+        match (text.into_bytes(), &mut self.open) {
+            (Ok(bytes), Some(check)) => check.add(bytes, self.deadline.unwrap_or(Deadline::NEVER)),
+            _ => self.open = None,
+        }
+        if let Some(mut check) = self.open.take_if(|_| part == Part::Last) {
+            check.end();
+            self.ended.push(check);
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use cdnopt_models::settings::Settings;
 use cdnopt_models::{Details, Problem, Rational};
-use cdnopt_solvers::{Options, Statistics};
+use cdnopt_solvers::{Options, Part, Statistics};
 use cdnopt_verify::{Bound, Proven};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -30,7 +30,7 @@ pub(super) enum Job {
     Run { heuristic: String, seed: u64, settings: Settings },
 }
 
-/// Any number of the first eight, and then one of the others.
+/// Any number of the first nine, and then one of the others.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
     Solution {
@@ -49,6 +49,8 @@ pub(super) enum Reply {
         asked_for: bool,
         claim: Proven,
     },
+    /// So does a part of a proof that is still being written.
+    Growing(Part),
     Solved {
         bounds: Vec<Bound>,
         answer: Option<bool>,

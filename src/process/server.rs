@@ -116,6 +116,10 @@ fn solve<P: Builtin>(
             Event::Log(line) => send(replies, &Reply::Log(line.into())),
             Event::Proof(certificate) => send_certificate(replies, certificate, true),
             Event::Evidence(certificate) => send_certificate(replies, certificate, false),
+            Event::Growing(part, text) => queue(replies, &Reply::Growing(part))
+                .and_then(|()| replies.write_all(text))
+                .and_then(|()| replies.write_all(&[END_OF_TEXT]))
+                .and_then(|()| replies.flush()),
             _ => Ok(()),
         };
     });

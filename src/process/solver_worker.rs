@@ -13,7 +13,7 @@ use cdnopt_solvers::{Deadline, Options, Statistics};
 use cdnopt_verify::{Assurance, Bound, ProofError, Proven, Standing};
 use serde_json::value::RawValue;
 
-use super::evidence::{Checked, Checking, Evidence};
+use super::evidence::{Checked, Checking, Evidence, Streams};
 use super::group::Group;
 use super::protocol::{Job, Reply, Request, SUBCOMMAND, parse, raw};
 use crate::{Builtin, Error};
@@ -22,6 +22,8 @@ use crate::{Builtin, Error};
 const CHECKING_GRACE: Duration = Duration::from_secs(1);
 /// The solver is asked to stop up to so early, so that it can hand in what it has.
 const HANDING_IN: Duration = Duration::from_secs(1);
+/// Past so many, the worker waits, so that a streamed proof cannot run away from its check.
+const UNREAD_REPLIES: usize = 64;
 
 /// The state of a solve, for a progress display. Its figures have not been checked here.
 #[derive(Default)]
@@ -65,6 +67,7 @@ struct Received {
     /// A model's first certificate, and whether it was asked for. It is checked as it comes, so
     /// that a bound is certified even if the time is too short for the last one.
     first: Option<(bool, Checking)>,
+    streams: Streams,
     /// The work of the workers that have died, and of the current one.
     lost_work: Statistics,
     work: Statistics,
@@ -81,7 +84,13 @@ impl Received {
     }
 
     /// Takes in a reply, or gives it back if it is the last.
-    fn take_in(&mut self, reply: Reply, text: Option<Evidence>, sense: Sense) -> Option<Reply> {
+    fn take_in<P: Builtin>(
+        &mut self,
+        instance: &P,
+        reply: Reply,
+        text: Option<Evidence>,
+    ) -> Option<Reply> {
+        let sense = instance.sense();
         match reply {
             Reply::Solution { objective, solution } => {
                 self.progress.objective = Some(objective);
@@ -100,6 +109,7 @@ impl Received {
                     *held = text.map(|text| (claim, text));
                 }
             }
+            Reply::Growing(part) => self.streams.take_in(instance, part, text?),
             Reply::Solved { statistics, .. } => {
                 self.work = statistics;
                 return Some(reply);
@@ -137,7 +147,7 @@ impl Connection {
         let (requests, to_send) = mpsc::channel::<Vec<u8>>();
         thread::Builder::new()
             .spawn(move || to_send.iter().try_for_each(|line| input.write_all(&line)))?;
-        let (received, replies) = mpsc::channel();
+        let (received, replies) = mpsc::sync_channel(UNREAD_REPLIES);
         thread::Builder::new().spawn(move || {
             let mut output = BufReader::with_capacity(1 << 16, output);
             std::iter::from_fn(|| read_reply(&mut output)).all(|reply| received.send(reply).is_ok())
@@ -150,7 +160,9 @@ fn read_reply(output: &mut impl BufRead) -> Option<(Reply, Option<Evidence>)> {
     let mut line = String::new();
     output.read_line(&mut line).ok()?;
     match serde_json::from_str(&line).ok()? {
-        reply @ Reply::Certificate { .. } => Some((reply, Some(Evidence::receive(output).ok()?))),
+        reply @ (Reply::Certificate { .. } | Reply::Growing(_)) => {
+            Some((reply, Some(Evidence::receive(output).ok()?)))
+        }
         reply => Some((reply, None)),
     }
 }
@@ -212,7 +224,7 @@ impl SolverWorker {
                     Ok(reply) => reply,
                     Err(silence) => break silence,
                 };
-                if let Some(last) = received.take_in(reply, text, instance.sense()) {
+                if let Some(last) = received.take_in(instance, reply, text) {
                     return Ok(Ok(last));
                 }
                 if (P::KIT.as_milp)(instance).is_some() {
@@ -244,11 +256,13 @@ impl SolverWorker {
             Deadline::after(options.time_limit().map(|limit| limit.saturating_add(CHECKING_GRACE)));
         let start = start.filter(|start| instance.score(start).is_ok());
         let mut received = Received { best: start.map(raw), ..Received::default() };
+        received.streams.deadline = Some(checked_by);
         let mut standing = Standing::new(instance);
         let last =
             self.solve_unchecked(instance, options, &mut received, &mut standing, on_progress)?;
         received.solver_bound.take().into_iter().for_each(|bound| standing.set_solver_bound(bound));
-        let Received { progress, best, proof, evidence, first, lost_work, work, .. } = received;
+        let Received { progress, best, proof, evidence, first, streams, lost_work, work, .. } =
+            received;
         let statistics = lost_work + work;
         let mut solved = Solved {
             standing,
@@ -273,14 +287,24 @@ impl SolverWorker {
         if let Some((asked_for, verdict)) = first {
             solved.admit(verdict, asked_for, instance.sense());
         }
+        let mut streamed_bytes = None;
+        let mut is_settled = false;
+        for check in streams.ended {
+            let bytes = check.bytes();
+            if let Some(proven) = solved.passed(check.verdict(checked_by)) {
+                streamed_bytes = Some(bytes);
+                is_settled |= solved.standing.is_settled_by(&proven);
+                solved.standing.claim(Bound::new(proven, Assurance::Certificate));
+            }
+        }
         if let Some((_, text)) = proof {
             solved.admit(text.check(instance).verdict(checked_by), true, instance.sense());
         }
-        if let Some((_, text)) = evidence.filter(|_| !solved.is_certified()) {
+        if let Some((_, text)) = evidence.filter(|_| !is_settled && !solved.is_certified()) {
             solved.admit(text.check(instance).verdict(checked_by), false, instance.sense());
         }
         let checked = solved.proof.as_ref().or(solved.evidence.as_ref());
-        solved.statistics.proof_bytes = checked.map_or(0, |checked| checked.bytes);
+        solved.statistics.proof_bytes = streamed_bytes.or(checked.map(|it| it.bytes)).unwrap_or(0);
         solved.standing.require_consistency()?;
         for mut bound in said {
             if bound.assurance >= Assurance::Certificate && solved.failure.is_some() {
@@ -355,30 +379,32 @@ impl<S> Solved<S> {
         Ok(Vec::new())
     }
 
-    /// Records what a certificate proves and keeps it, or records why it proves nothing.
+    /// Records what a certificate proves, and keeps it.
     fn admit(
         &mut self,
         verdict: Option<Result<Checked, ProofError>>,
         asked_for: bool,
         sense: Sense,
     ) {
+        let Some(checked) = self.passed(verdict) else { return };
+        self.standing.claim(Bound::new(checked.proves.clone(), Assurance::Certificate));
+        let held = if asked_for { &mut self.proof } else { &mut self.evidence };
+        if held.as_ref().is_none_or(|held| is_as_strong(&checked.proves, &held.proves, sense)) {
+            *held = Some(checked);
+        }
+    }
+
+    /// The result of a check that passed. Of any other it records why that proves nothing.
+    fn passed<T>(&mut self, verdict: Option<Result<T, ProofError>>) -> Option<T> {
         match verdict {
-            Some(Ok(checked)) => {
-                self.standing.claim(Bound::new(checked.proves.clone(), Assurance::Certificate));
-                let held = if asked_for { &mut self.proof } else { &mut self.evidence };
-                if held
-                    .as_ref()
-                    .is_none_or(|held| is_as_strong(&checked.proves, &held.proves, sense))
-                {
-                    *held = Some(checked);
-                }
-            }
+            Some(Ok(checked)) => return Some(checked),
             Some(Err(ProofError::Unreadable(cause))) => {
                 self.standing.note(format!("the certificate is dropped: {cause}"));
             }
             Some(Err(flaw)) => self.failure = Some(format!("the solver's proof is false: {flaw}")),
             None => self.standing.note("the time limit came before the certificate was checked"),
         }
+        None
     }
 
     fn is_certified(&self) -> bool {

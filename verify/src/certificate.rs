@@ -147,7 +147,7 @@ pub fn check<P: Problem>(
         }
         (Some(argument), None) => check_argument(instance, argument)?,
         (None, Some(proof)) => {
-            check_formulations(instance, envelope.symmetry.as_ref(), proof.as_bytes())?
+            open(instance, envelope.symmetry.as_ref(), proof.as_bytes())?.check()?.proven()?
         }
         _ => return Err(InputError::new("needs either `argument` or `vipr`").into()),
     };
@@ -160,14 +160,27 @@ pub fn check<P: Problem>(
 
 /// Checks a VIPR proof, which must be about one of the instance's own formulations.
 pub fn check_vipr<P: Problem>(instance: &P, proof: impl BufRead) -> Result<Proven, ProofError> {
-    check_formulations(instance, None, proof)
+    open(instance, None, proof)?.check()?.proven()
 }
 
-fn check_formulations<P: Problem>(
+/// Checks a proof whose claim comes last, so that it can be read while it is written. It starts with
+/// a line of JSON: its [`Symmetry`], or `null`. No file has this format.
+pub fn check_growing<P: Problem>(
+    instance: &P,
+    mut proof: impl BufRead,
+) -> Result<Proven, ProofError> {
+    let mut line = String::new();
+    proof.read_line(&mut line).map_err(|error| InputError::new(error.to_string()))?;
+    let symmetry: Option<Symmetry> = Node::parse(&line)?.read()?;
+    open(instance, symmetry.as_ref(), proof)?.check_growing()
+}
+
+/// Reads a proof's program, which must be one of the instance's formulations.
+fn open<P: Problem, R: BufRead>(
     instance: &P,
     symmetry: Option<&Symmetry>,
-    proof: impl BufRead,
-) -> Result<Proven, ProofError> {
+    proof: R,
+) -> Result<vipr::Proof<R>, ProofError> {
     if instance.precision() == Precision::Numeric {
         let cause = format!("the costs of `{}` are not rational: it has no VIPR proofs", P::NAME);
         return Err(ProofError::invalid("instance", cause));
@@ -186,7 +199,7 @@ fn check_formulations<P: Problem>(
             None => Ok(formulation.model),
         };
         let refusal = match model.map(|model| proof.difference_from(&model)) {
-            Ok(None) => return proof.check()?.proven(),
+            Ok(None) => return Ok(proof),
             Ok(Some(difference)) => other_model(&difference),
             Err(refusal) => refusal,
         };

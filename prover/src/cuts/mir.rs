@@ -16,6 +16,10 @@ use crate::rows::Multipliers;
 
 pub(super) struct Mir;
 
+/// Rounds the sum of all rows, weighted by their duals. Where several capacities have one price, that
+/// is their joint knapsack, whose remainder no cut from a few rows sees.
+pub(super) struct Surrogate;
+
 /// The rows that may be summed: the model's, and the cuts in the LP.
 struct Aggregation<'a> {
     context: &'a Context<'a>,
@@ -155,5 +159,15 @@ impl Separator for Mir {
             }
         }
         cuts
+    }
+}
+
+impl Separator for Surrogate {
+    fn separate(&self, context: &Context<'_>) -> Vec<Cut> {
+        let aggregation = Aggregation::new(context);
+        let duals = context.relaxation.duals();
+        let sum = context.sum(&duals);
+        let cuts = [1.0, -1.0].into_iter().filter_map(|sign| aggregation.cut(&duals, &sum, sign));
+        Vec::from_iter(cuts.max_by(|a, b| a.score.total_cmp(&b.score)))
     }
 }

@@ -3,7 +3,9 @@
 //! In each round every [`Separator`] proposes cuts in floating point. The best that are not nearly
 //! parallel are made safe, proved and added, and the LP is solved again. Each is a split cut: it
 //! holds on both sides of a disjunction π·x ≤ k or π·x ≥ k + 1, which is how VIPR can derive it.
+//! Cliques take a split for each literal, and so have a proof of their own.
 
+mod cliques;
 mod equation;
 mod gomory;
 mod mir;
@@ -35,6 +37,9 @@ impl BranchAndBound<'_, '_> {
         } else {
             parameters.min_round_gain = parameters.min_quick_round_gain;
             parameters.max_stalled_rounds = parameters.max_quick_stalled_rounds;
+            if parameters.is_small(self.run.model) {
+                parameters.max_cut_rounds = parameters.max_quick_rounds;
+            }
         }
         parameters
     }
@@ -49,10 +54,12 @@ impl BranchAndBound<'_, '_> {
         let first_cut = self.relaxation.model.rows().len();
         let first_new_cut = self.relaxation.rows.len();
         let mut units = Vec::new();
-        let separators: [&dyn Separator; 3] = [&mir::Mir, &zero_half::ZeroHalf, &gomory::Gomory];
+        let separators: [&dyn Separator; 4] =
+            [&mir::Mir, &zero_half::ZeroHalf, &mir::Surrogate, &gomory::Gomory];
         let mut status = self.relaxation.solve(Simplex::Dual, deadline);
         let mut objective = self.relaxation.lp.objective();
         let mut stalled = 0;
+        let mut conflict_graph = cliques::ConflictGraph::default();
         let mut is_slowing = false;
         let entries = self.relaxation.entries();
         for round in 1..=parameters.max_cut_rounds {
@@ -65,9 +72,10 @@ impl BranchAndBound<'_, '_> {
             }
             units.extend(equation::slack_units(&self.relaxation, units.len()));
             let context = Context::new(&self.relaxation, &units, parameters);
-            let separators = &separators[..if is_slowing { 3 } else { 2 }];
+            let separators = &separators[..if is_slowing { 4 } else { 2 }];
             let candidates = separators.iter().flat_map(|it| it.separate(&context)).collect();
-            let cuts = self.select_and_prove(candidates)?;
+            let mut cuts = self.select_and_prove(candidates)?;
+            cuts.extend(self.clique_cuts(&mut conflict_graph)?);
             if cuts.is_empty() && is_slowing {
                 break;
             }
@@ -87,6 +95,11 @@ impl BranchAndBound<'_, '_> {
                 .callbacks
                 .log(format_args!("LP bound {bound} after round {round}; cuts {added}"));
         }
+        if status == LpStatus::Optimal && !end_of_cutting.has_passed() {
+            units.extend(equation::slack_units(&self.relaxation, units.len()));
+            status = self.try_dense_cut(&units)?;
+            objective = self.relaxation.lp.objective();
+        }
         if matches!(status, LpStatus::Infeasible | LpStatus::Stopped) {
             return Ok(status);
         }
@@ -105,6 +118,35 @@ impl BranchAndBound<'_, '_> {
             self.relaxation.pool(|row, _| row >= first_new_cut);
             self.relaxation.drop_from_pool(first_new_cut);
         }
+        Ok(self.relaxation.solve(Simplex::Primal, deadline))
+    }
+
+    /// Adds the cut from the sum of all rows, however long, if it closes much of the gap. It would
+    /// slow down every node.
+    fn try_dense_cut(&mut self, units: &[Option<f64>]) -> io::Result<LpStatus> {
+        let objective = self.relaxation.lp.objective();
+        let Some(target) = self.target().filter(|_| self.will_branch()) else {
+            return Ok(LpStatus::Optimal);
+        };
+        let max_cut_length = self.parameters.max_surrogate_length;
+        let parameters = &Parameters { max_cut_length, ..self.parameters.clone() };
+        let candidates =
+            mir::Surrogate.separate(&Context::new(&self.relaxation, units, parameters));
+        let cuts = self.select_and_prove(candidates)?;
+        let first = self.relaxation.rows.len();
+        let deadline = self.run.goal.deadline;
+        if self.add_cuts(cuts) == 0 {
+            return Ok(LpStatus::Optimal);
+        }
+        let status = self.relaxation.solve(Simplex::Dual, deadline);
+        let gain = self.relaxation.lp.objective() - objective;
+        if status != LpStatus::Optimal
+            || gain >= parameters.min_surrogate_gain * (target - objective)
+        {
+            return Ok(status);
+        }
+        self.relaxation.pool(|row, _| row >= first);
+        self.relaxation.drop_from_pool(first);
         Ok(self.relaxation.solve(Simplex::Primal, deadline))
     }
 

@@ -4,56 +4,24 @@
 //! the right side, `uns` joins the two sides of a split, and `sol` compares with a listed solution.
 
 mod bounds;
+mod document;
 mod spool;
 
 use std::borrow::Cow;
-use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+use std::io::{self, Write};
 use std::rc::Rc;
 
 use cdnopt_models::linear::{Model, Relation, Row, Terms};
 use cdnopt_models::number::SparseSum;
 use cdnopt_models::{Rational, Sense};
-use cdnopt_verify::Proven;
-use tempfile::{SpooledTempFile, spooled_tempfile};
 
 use crate::Parameters;
 use crate::domain::{Bound, LOWER, UPPER};
 use crate::presolve::Presolved;
 use crate::rows::{GlobalRow, Sparse, costs, scaled};
 use crate::safe_bound::Combination;
+pub use document::Vipr;
 use spool::Spool;
-
-/// A proof in VIPR 1.0, not yet checked.
-#[derive(Debug)]
-pub struct Vipr {
-    text: SpooledTempFile,
-    bytes: u64,
-    claim: Proven,
-    cut_short: bool,
-}
-
-impl Vipr {
-    /// Its text, from the start.
-    pub fn reader(&mut self) -> io::Result<impl BufRead + '_> {
-        self.text.rewind()?;
-        Ok(BufReader::with_capacity(1 << 16, &mut self.text))
-    }
-
-    /// What it says that it proves.
-    pub fn claim(&self) -> &Proven {
-        &self.claim
-    }
-
-    /// The length of its text.
-    pub fn bytes(&self) -> u64 {
-        self.bytes
-    }
-
-    /// Whether a limit stopped the branching.
-    pub fn was_cut_short(&self) -> bool {
-        self.cut_short
-    }
-}
 
 /// A derived row that bounds the objective in the direction of minimisation.
 #[derive(Clone, Debug)]
@@ -111,6 +79,20 @@ impl<'a> Writer<'a> {
     /// The size of the derived rows so far, needed or not.
     pub(crate) fn bytes(&self) -> u64 {
         self.spool.bytes()
+    }
+
+    /// The size of those that [`Writer::need`] was told of, with all that they rest on.
+    pub(crate) fn needed_bytes(&self) -> u64 {
+        self.spool.needed_bytes()
+    }
+
+    /// Notes that the proof will likely rest on a row.
+    pub(crate) fn need(&mut self, row: usize) {
+        self.spool.need(row);
+    }
+
+    pub(crate) fn need_nothing(&mut self) {
+        self.spool.need_nothing();
     }
 
     fn is_integer(&self, column: usize) -> bool {
@@ -311,66 +293,6 @@ impl<'a> Writer<'a> {
         write!(self.spool.row, "{letter} {rhs} {}", Listed(&whole))?;
         let rounded = self.end_with("rnd", vec![(derived.row, scale)])?;
         self.combine(units * unit, vec![(rounded, self.signed(unit))])
-    }
-
-    /// The whole proof, which claims `root` and lists the best point.
-    pub(crate) fn finish(
-        self,
-        root: &Derived,
-        best: Option<&[Rational]>,
-        cut_short: bool,
-    ) -> io::Result<Vipr> {
-        let mut out = BufWriter::with_capacity(1 << 16, spooled_tempfile(self.bytes_in_memory));
-        self.write_model(&mut out)?;
-        self.write_claim(&mut out, root, best)?;
-        let bound = root.bound.as_ref().map(|bound| self.signed(bound));
-        self.spool.write_up_to(root.row, &mut out)?;
-        let mut text = out.into_inner().map_err(io::IntoInnerError::into_error)?;
-        let bytes = text.stream_position()?;
-        Ok(Vipr { text, bytes, claim: bound.map_or(Proven::Infeasible, Proven::Bound), cut_short })
-    }
-
-    fn write_model(&self, out: &mut impl Write) -> io::Result<()> {
-        let model = self.model;
-        let (names, row_names) = model.safe_names();
-        writeln!(out, "VER 1.0\nVAR {}\n{}", names.len(), names.join("\n"))?;
-        let variables = || model.variables().iter().enumerate();
-        let integers = variables().filter(|(_, v)| v.integer).map(|(index, _)| index.to_string());
-        let integers: Vec<String> = integers.collect();
-        writeln!(out, "INT {}\n{}", integers.len(), integers.join(" "))?;
-        let sense = if model.sense() == Sense::Minimize { "min" } else { "max" };
-        writeln!(out, "OBJ {sense}\n{}", Listed(model.objective()))?;
-        writeln!(out, "CON {} {}", self.spool.constraints(), model.bounds().count())?;
-        for (index, end, value) in model.bounds() {
-            writeln!(out, "{}{index} {} {value} 1 {index} 1", ["lb", "ub"][end], ['G', 'L'][end])?;
-        }
-        for (row, name) in model.rows().iter().zip(row_names) {
-            writeln!(out, "{name} {} {} {}", row.relation.letter(), row.rhs, Listed(&row.terms))?;
-        }
-        Ok(())
-    }
-
-    fn write_claim(
-        &self,
-        out: &mut impl Write,
-        root: &Derived,
-        best: Option<&[Rational]>,
-    ) -> io::Result<()> {
-        let attained = best.map(|point| self.model.value_at(point).to_string());
-        match (root.bound.as_ref().map(|bound| self.signed(bound)), self.model.sense()) {
-            (None, _) => writeln!(out, "RTP infeas")?,
-            (Some(bound), Sense::Minimize) => {
-                writeln!(out, "RTP range {bound} {}", attained.as_deref().unwrap_or("inf"))?;
-            }
-            (Some(bound), Sense::Maximize) => {
-                writeln!(out, "RTP range {} {bound}", attained.as_deref().unwrap_or("-inf"))?;
-            }
-        }
-        let Some(point) = best else { return writeln!(out, "SOL 0") };
-        let nonzero = || point.iter().enumerate().filter(|(_, value)| !value.is_zero());
-        write!(out, "SOL 1\nbest {}", nonzero().count())?;
-        nonzero().try_for_each(|(index, value)| write!(out, " {index} {value}"))?;
-        writeln!(out)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::milp::{random, techniques};
 const MUTANTS: usize = 400;
 
 /// The text cut into words and what lies between them, so that JSON and VIPR mutate alike.
-fn pieces(text: &str) -> Vec<String> {
+pub(crate) fn pieces(text: &str) -> Vec<String> {
     let text = text.replace("\\n", "\u{1}");
     let is_word = |c: &char| c.is_ascii_alphanumeric() || "-./".contains(*c);
     let characters: Vec<char> = text.chars().collect();
@@ -24,9 +24,10 @@ fn pieces(text: &str) -> Vec<String> {
 }
 
 /// Changes a multiplier, a bound, an index, a sense or a rule, or drops a row.
-fn mutate(pieces: &mut Vec<String>, random: &mut Random) {
+pub(crate) fn mutate(pieces: &mut Vec<String>, after_program: &str, random: &mut Random) {
     // The program itself is compared with the instance, so most changes go after it.
-    let start = pieces.iter().position(|piece| piece == "RTP").filter(|_| random.random_bool(0.9));
+    let start =
+        pieces.iter().position(|piece| piece == after_program).filter(|_| random.random_bool(0.9));
     let index = random.random_range(start.unwrap_or(0)..pieces.len());
     let swaps =
         [("G", "L"), ("L", "E"), ("E", "G"), ("lin", "rnd"), ("rnd", "lin"), ("min", "max")];
@@ -53,7 +54,7 @@ fn mutate(pieces: &mut Vec<String>, random: &mut Random) {
             *count = count.parse::<usize>().map_or(0, |rows| rows.saturating_sub(1)).to_string();
         }
     } else {
-        mutate(pieces, random);
+        mutate(pieces, after_program, random);
     }
 }
 
@@ -103,7 +104,7 @@ fn attack_texts<P: Problem>(
             .collect();
         for round in 0..MUTANTS {
             let mut mutant = if round % 2 == 0 { &honest } else { &greedy }.clone();
-            (0..round % 4).for_each(|_| mutate(&mut mutant, &mut random));
+            (0..round % 4).for_each(|_| mutate(&mut mutant, "RTP", &mut random));
             let mutant = mutant.concat();
             let target = if round % 5 == 0 { 1 - own } else { own };
             match check(method, &instances[target], &mutant) {

@@ -25,7 +25,7 @@ const ASSUMPTIONS_PER_ROW: usize = 256;
 
 pub(super) struct Derivations<'a> {
     statement: &'a Statement,
-    best: Option<&'a Rational>,
+    best: Option<Rational>,
     /// The row that would establish the claim, if the claim needs one.
     goal: Option<Constraint>,
     live: HashMap<usize, (Constraint, Assumptions)>,
@@ -33,72 +33,76 @@ pub(super) struct Derivations<'a> {
     none: Assumptions,
     /// The indices in all lists of assumptions of the live rows.
     listed: usize,
-    /// Last uses, each with its row, the soonest first.
-    expiries: BinaryHeap<Reverse<(usize, usize)>>,
     /// All zero between combinations.
     scratch: SparseSum,
 }
 
 impl<'a> Derivations<'a> {
-    pub(super) fn new(
-        statement: &'a Statement,
-        claim: &Conclusion,
-        best: Option<&'a Rational>,
-    ) -> Self {
-        let goal = match claim {
+    pub(super) fn new(statement: &'a Statement) -> Self {
+        Self {
+            statement,
+            best: None,
+            goal: None,
+            live: HashMap::new(),
+            none: Assumptions::default(),
+            listed: 0,
+            scratch: SparseSum::default(),
+        }
+    }
+
+    /// Takes in the value of a solution that has been checked.
+    pub(super) fn improve_on(&mut self, value: Option<Rational>) {
+        let better = |a, b| if self.statement.sense.prefers(&b, &a) { b } else { a };
+        self.best = self.best.take().into_iter().chain(value).reduce(better);
+    }
+
+    fn aim_at(&mut self, claim: &Conclusion) {
+        self.goal = match claim {
             Conclusion::Infeasible => Some(Constraint {
                 terms: [].into(),
                 relation: Relation::AtLeast,
                 rhs: Rational::ONE,
             }),
             range => range.ends().0.map(|bound| Constraint {
-                terms: statement.objective.clone(),
-                relation: no_better(statement.sense),
+                terms: self.statement.objective.clone(),
+                relation: no_better(self.statement.sense),
                 rhs: bound.clone(),
             }),
         };
-        Self {
-            statement,
-            best,
-            goal,
-            live: HashMap::new(),
-            none: Assumptions::default(),
-            listed: 0,
-            expiries: BinaryHeap::new(),
-            scratch: SparseSum::default(),
-        }
     }
 
-    pub(super) fn check(mut self, tokens: &mut Tokens<impl BufRead>) -> Result<(), ProofError> {
-        let Statement { constraints, integer, objective, .. } = self.statement;
+    /// Checks the section `DER`, which must establish the claim.
+    pub(super) fn check(
+        mut self,
+        claim: &Conclusion,
+        tokens: &mut Tokens<impl BufRead>,
+    ) -> Result<(), ProofError> {
+        self.aim_at(claim);
+        let constraints = &self.statement.constraints;
         tokens.keyword("DER")?;
         let mut established =
             self.goal.is_none() || constraints.iter().any(|row| self.is_goal(row));
         let mut shortfall = "no row implies the claim".to_owned();
         let count = tokens.count()?;
         let mut line = tokens.line();
+        // Last uses, each with its row, the soonest first.
+        let mut expiries = BinaryHeap::new();
         for derived in 0..count {
             let index = constraints.len() + derived;
-            let row = Constraint::read(tokens, integer.len(), objective)?;
-            let assumptions = self.justify(&row, index, tokens)?;
-            match (self.is_goal(&row), assumptions.indices().first()) {
+            self.derive(index, tokens)?;
+            let (row, assumptions) = &self.live[&index];
+            match (self.is_goal(row), assumptions.indices().first()) {
                 (true, None) => established = true,
                 (true, Some(open)) => {
                     shortfall = format!("the assumption in row {open} is still open")
                 }
                 (false, _) => {}
             }
-            self.listed += assumptions.unshared();
-            if self.listed > ASSUMPTIONS + ASSUMPTIONS_PER_ROW * derived {
-                let cause = format!(
-                    "the rows in use list more open assumptions than the limit of {ASSUMPTIONS} \
-                     and {ASSUMPTIONS_PER_ROW} for each row; state the last use of each row"
-                );
-                return Err(tokens.error(cause).into());
+            expiries.extend(tokens.count_or("-1")?.map(|last_use| Reverse((last_use, index))));
+            while let Some(&Reverse((_, row))) = expiries.peek().filter(|next| next.0.0 <= index) {
+                self.free(row);
+                expiries.pop();
             }
-            self.live.insert(index, (row, assumptions));
-            self.expiries.extend(tokens.count_or("-1")?.map(|last_use| Reverse((last_use, index))));
-            self.free_rows_last_used_by(index);
             line = tokens.line();
             // Exact SCIP marks the bounds that hold in its whole tree; the mark proves nothing.
             tokens.skip_on_this_line("global")?;
@@ -106,14 +110,59 @@ impl<'a> Derivations<'a> {
         if established { Ok(()) } else { Err(ProofError::on_line(line, "RTP", shortfall)) }
     }
 
+    /// Whether a row establishes the bound of a claim that was not known when it was derived.
+    pub(super) fn establishes(mut self, index: usize, claim: &Conclusion) -> Result<(), String> {
+        self.aim_at(claim);
+        self.require_claim_of_best()?;
+        match self.row(index)? {
+            (row, _) if !self.is_goal(row) => Err(format!("row {index} does not imply the claim")),
+            (_, assumptions) => match assumptions.indices().first() {
+                Some(open) => Err(format!("the assumption in row {open} is still open")),
+                None => Ok(()),
+            },
+        }
+    }
+
+    /// Reads the row of this index and its reason, checks it, and keeps it.
+    pub(super) fn derive(
+        &mut self,
+        index: usize,
+        tokens: &mut Tokens<impl BufRead>,
+    ) -> Result<(), ProofError> {
+        let Statement { constraints, integer, objective, .. } = self.statement;
+        let row = Constraint::read(tokens, integer.len(), objective)?;
+        let assumptions = self.justify(&row, index, tokens)?;
+        self.listed += assumptions.unshared();
+        if self.listed > ASSUMPTIONS + ASSUMPTIONS_PER_ROW * (index - constraints.len()) {
+            let cause = format!(
+                "the rows in use list more open assumptions than the limit of {ASSUMPTIONS} \
+                 and {ASSUMPTIONS_PER_ROW} for each row; state the last use of each row"
+            );
+            return Err(tokens.error(cause).into());
+        }
+        self.live.insert(index, (row, assumptions));
+        Ok(())
+    }
+
+    pub(super) fn latest_assumption(&self, index: usize) -> Option<usize> {
+        self.live.get(&index)?.1.indices().last().copied()
+    }
+
+    pub(super) fn free(&mut self, index: usize) {
+        self.listed -= self.live.remove(&index).map_or(0, |(_, open)| open.unshared());
+    }
+
     fn is_goal(&self, row: &Constraint) -> bool {
         self.goal.as_ref().is_some_and(|goal| row.implies(goal))
     }
 
-    fn free_rows_last_used_by(&mut self, index: usize) {
-        while let Some(&Reverse((_, row))) = self.expiries.peek().filter(|next| next.0.0 <= index) {
-            self.listed -= self.live.remove(&row).map_or(0, |(_, open)| open.unshared());
-            self.expiries.pop();
+    /// What `sol` leaves out is no better than the best solution, so the claim must be true of that.
+    fn require_claim_of_best(&self) -> Result<(), String> {
+        let Some(best) = self.best.as_ref().filter(|_| self.goal.is_some()) else { return Ok(()) };
+        let terms = self.statement.objective.clone();
+        match self.is_goal(&Constraint { terms, relation: Relation::Equal, rhs: best.clone() }) {
+            true => Ok(()),
+            false => Err(format!("the listed solution of {best} contradicts the claim")),
         }
     }
 
@@ -240,15 +289,11 @@ impl<'a> Derivations<'a> {
     /// claim is true of that solution, which the reference checker does not ask.
     fn cut_off(&self, row: &Constraint) -> Result<Assumptions, String> {
         let Statement { objective, sense, integer, .. } = self.statement;
-        let best = self.best.ok_or("no solution is listed")?;
-        let at_best =
-            Constraint { terms: objective.clone(), relation: Relation::Equal, rhs: best.clone() };
-        if self.goal.is_some() && !self.is_goal(&at_best) {
-            return Err(format!("the listed solution of {best} contradicts the claim"));
-        }
+        let best = self.best.as_ref().ok_or("no solution is listed")?;
+        self.require_claim_of_best()?;
         let step = Rational::from(i32::from(is_integral(objective, integer)) * sense.sign());
-        let better =
-            Constraint { relation: mirror(no_better(*sense)), rhs: best - step, ..at_best };
+        let relation = mirror(no_better(*sense));
+        let better = Constraint { terms: objective.clone(), relation, rhs: best - step };
         if !better.implies(row) {
             return Err("the row does not follow from improving on the best solution".into());
         }

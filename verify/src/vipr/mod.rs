@@ -7,6 +7,7 @@
 mod assumptions;
 mod constraint;
 mod derivation;
+mod growing;
 mod statement;
 mod tokens;
 
@@ -97,7 +98,9 @@ impl<R: BufRead> Proof<R> {
         let claim = statement.read_claim(&mut tokens)?;
         let claim_line = tokens.line();
         let best = statement.read_solutions(&mut tokens)?;
-        Derivations::new(&statement, &claim, best.as_ref()).check(&mut tokens)?;
+        let mut derivations = Derivations::new(&statement);
+        derivations.improve_on(best.clone());
+        derivations.check(&claim, &mut tokens)?;
         tokens.end()?;
 
         let is_attained = |value: &Rational| {

@@ -77,6 +77,13 @@ impl<R: BufRead> Tokens<R> {
         str::from_utf8(&self.word).map_err(|_| self.unexpected("UTF-8 text"))
     }
 
+    /// The next word, which then comes again.
+    pub(super) fn peek(&mut self) -> Result<&[u8], InputError> {
+        self.advance()?;
+        self.held_back = true;
+        Ok(&self.word)
+    }
+
     /// Passes over the next word if it is `mark`, and on the line of the last.
     pub(super) fn skip_on_this_line(&mut self, mark: &str) -> Result<(), InputError> {
         let line = self.line;

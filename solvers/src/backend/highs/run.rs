@@ -12,6 +12,7 @@ use crate::{Deadline, SolveError};
 const STACK_BYTES: usize = 16 << 20;
 /// A point that gains less than this share of the objective is no sign that more will come.
 const LEAST_GAIN: f64 = 1e-4;
+const SMALL_GAP: f64 = 1e-3;
 
 /// The work of a run, without its pauses.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,6 +29,8 @@ pub(crate) struct Progress {
     pub(crate) last_gain: Option<Work>,
     /// Whether its own bound leaves no room for a real gain.
     pub(crate) is_near_bound: bool,
+    /// Whether its best point is within [`SMALL_GAP`] of its bound.
+    pub(crate) has_small_gap: bool,
     /// Whether a point waits to be taken.
     pub(crate) has_point: bool,
 }
@@ -111,6 +114,8 @@ impl Observer for &Shared {
         state.bound = Some(bound);
         state.progress.is_near_bound =
             state.best.as_ref().is_some_and(|(_, best)| !is_gain(*best, bound));
+        state.progress.has_small_gap =
+            state.best.as_ref().is_some_and(|(_, best)| best - bound <= SMALL_GAP * best.abs());
         while !state.may_run() {
             state.permit = None;
             state.running_since = None;

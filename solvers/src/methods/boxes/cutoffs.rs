@@ -285,7 +285,7 @@ impl<P: BoxProblem> RisingCutoff<'_, '_, P> {
             .with_start(Some(start))
             .with_parameters(parameters);
         let spare = (!self.instance.has_setup_costs()).then_some(0);
-        let ending = self.search.prove(&model, goal, &|_| None, &|search, point| {
+        let ending = self.search.prove((&model, None), goal, &|_| None, &|search, point| {
             let mut labels = vec![spare; self.instance.boxes()];
             for ((class, list), variables) in self.classes.iter().zip(listed).zip(&variables) {
                 let chosen = list.sets.iter().zip(variables).filter(|(_, x)| !point[**x].is_zero());

@@ -26,6 +26,8 @@ const FEW_DEMANDS: usize = 48;
 /// Annealing goes on for a round without a find for so many of those.
 const DEMANDS_PER_ROUND: usize = 8;
 const MAX_IDLE_ROUNDS: usize = 100;
+/// With more streams times reflectors, a tree hardly moves the bound of its root.
+const MAX_BRANCHED_CARRIERS: usize = 100;
 /// From so many streams for each forwarder on, few of them are mixed in the master.
 const STREAMS_PER_FORWARDER: usize = 4;
 /// Limits on the master program, and on the work of one of its rounds.
@@ -83,6 +85,9 @@ fn find_a_good_solution(search: &mut Search<'_, Maus>) -> Result<(), SolveError>
         }
         search.stage("annealing");
         search.improve((demands(instance) / DEMANDS_PER_ROUND).min(MAX_IDLE_ROUNDS));
+        if instance.streams() * instance.network().reflectors().len() > MAX_BRANCHED_CARRIERS {
+            search.favour_improver();
+        }
         return Ok(());
     }
     search.stage("pricing the capacities");
@@ -94,8 +99,13 @@ fn find_a_good_solution(search: &mut Search<'_, Maus>) -> Result<(), SolveError>
     search.stage("filling the forwarders");
     search.use_improver(Box::new(Filling::new(trees, master)));
     search.improve(IDLE_FILLINGS);
-    // Branching seldom gets past these prices.
-    search.improve_ahead(0.75);
+    // Branching seldom gets past these prices. On a complete network a cut at the root may.
+    if instance.network().is_complete() {
+        search.improve_ahead(0.05);
+        search.favour_improver();
+    } else {
+        search.improve_ahead(0.75);
+    }
     Ok(())
 }
 

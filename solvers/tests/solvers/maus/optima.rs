@@ -239,3 +239,14 @@ fn prices_come_within_a_thousandth_at_the_size_of_the_paper() {
     assert!(outcome.gap().unwrap() <= 1e-3, "{:?}", outcome.gap());
     assert_eq!(outcome.assurance(), Some(cdnopt_verify::Assurance::Certificate));
 }
+
+#[test]
+fn the_remainder_of_the_joint_capacity_is_cut_off() {
+    // The prices leave 37760.4, and no choice of whole deliveries reaches 37760.
+    let settings = Settings::new().with("preset", "paper").with("utilities", "random");
+    let instance = GENERATOR.generate(&settings, None, 78).unwrap();
+    let limit = std::time::Duration::from_secs(600);
+    let outcome =
+        METHOD.solve(&instance, &Options::new().with_time_limit(limit).promptly()).unwrap();
+    assert_eq!((outcome.status(), outcome.objective()), (Status::Optimal, Some(&37_759.into())));
+}

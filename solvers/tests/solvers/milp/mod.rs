@@ -2,6 +2,7 @@
 
 mod answers;
 mod files;
+mod growing;
 mod optima;
 mod oracles;
 pub(crate) mod random;

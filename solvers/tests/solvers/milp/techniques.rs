@@ -2,16 +2,18 @@
 
 use std::fmt;
 
-use cdnopt_models::milp::Milp;
-use cdnopt_models::{Formulate, Problem, Rational};
+use cdnopt_models::milp::{Builder, Milp, Variable, sum};
+use cdnopt_models::random::seeded;
+use cdnopt_models::{Formulate, Problem, Rational, Sense};
 use cdnopt_solvers::Deadline;
 use cdnopt_solvers::prover::{Callbacks, Ending, Goal, Parameters, prove_with};
 use cdnopt_verify::{Proven, vipr};
+use rand::Rng;
 
 use super::oracles::{can_beat, enumerated};
 use super::random;
 
-/// Presolve, probing, restarts, and cuts that stay whatever they gain.
+/// Presolve, probing, restarts, learning from every leaf, and cuts that stay whatever they gain.
 pub(crate) fn eager() -> Parameters {
     let mut parameters = Parameters::DEFAULT;
     parameters.tiny_model_cells = 0;
@@ -24,6 +26,9 @@ pub(crate) fn eager() -> Parameters {
     parameters.fill_cost = 0.0;
     parameters.iterations_before_neighbourhoods = 0;
     parameters.neighbourhood_overhead = 1;
+    parameters.min_surrogate_gain = 0.0;
+    parameters.columns_per_conflict_bound = 1;
+    parameters.max_watched_conflicts = 4;
     parameters
 }
 
@@ -130,4 +135,72 @@ fn a_proof_is_valid_wherever_it_is_stopped() {
         }
     }
     assert!(weaker >= 20, "{weaker}");
+}
+
+/// The nodes of a proof, which must show the maximum of a model whose variables are binary.
+#[track_caller]
+fn nodes(instance: &Milp, parameters: Parameters) -> u64 {
+    let mut log = Log::default();
+    let proven = log.proven(instance, Goal::new(Deadline::NEVER).with_parameters(parameters));
+    let names = || instance.data().variables.iter().map(|variable| variable.name.as_str());
+    let point = |bits: i64| names().zip((0..).map(|at| bits >> at & 1)).collect();
+    let scores = (0..1 << names().count()).filter_map(|bits| instance.score(&point(bits)).ok());
+    assert_eq!(proven, scores.max().map(Proven::Bound));
+    let count = log.0.last().and_then(|line| line.split_once("nodes ")?.1.split_once(','));
+    count.and_then(|(count, _)| count.parse().ok()).expect("the last line has the statistics")
+}
+
+/// The heaviest set of literals of which no two conflict. Every third is a complement.
+fn conflict_graph(seed: u64) -> Milp {
+    let random = &mut seeded(seed, "conflict graph");
+    let mut model = Builder::new(Sense::Maximize);
+    let literal = |at: usize| {
+        let x = model.add(Variable::binary(format!("x{at}")));
+        if at.is_multiple_of(3) { x * -1 + 1 } else { x * 1 }
+    };
+    let literals: Vec<_> = (0..10).map(literal).collect();
+    for (at, a) in literals.iter().enumerate() {
+        for b in literals[..at].iter().filter(|_| random.random_bool(0.7)) {
+            model.require("conflict", (a.clone() + b.clone()).at_most(1));
+        }
+    }
+    model.set_objective(sum(literals.into_iter().map(|it| it * random.random_range(10..20))));
+    model.build().expect("it is valid")
+}
+
+#[test]
+fn cliques_and_conflicts_keep_the_optimum_and_save_nodes() {
+    let mut bare = eager();
+    bare.presolves = false;
+    bare.max_quick_nodes = u64::MAX;
+    bare.max_cuts_per_round = 0;
+    bare.iterations_before_neighbourhoods = u64::MAX;
+    let total = |instances: &[Milp], parameters: &Parameters| -> u64 {
+        instances.iter().map(|instance| nodes(instance, parameters.clone())).sum()
+    };
+    let graphs: Vec<_> = (0..15).map(conflict_graph).collect();
+    let mut without = bare.clone();
+    without.max_cliques_per_round = 0;
+    assert!(total(&graphs, &bare) < total(&graphs, &without));
+
+    bare.max_watched_conflicts = 1_000;
+    let mut without = bare.clone();
+    without.max_conflict_length = 0;
+    let knapsacks: Vec<_> = (0..15).map(knapsacks).collect();
+    assert!(total(&knapsacks, &bare) < total(&knapsacks, &without));
+}
+
+/// Items whose worth is about their weight in three knapsacks.
+fn knapsacks(seed: u64) -> Milp {
+    let random = &mut seeded(seed, "knapsacks");
+    let mut model = Builder::new(Sense::Maximize);
+    let items: Vec<_> = (0..11).map(|at| model.add(Variable::binary(format!("x{at}")))).collect();
+    let mut worth = Vec::new();
+    for _ in 0..3 {
+        let weight = sum(items.iter().map(|&item| item * random.random_range(20..80)));
+        model.require("room", weight.clone().at_most(270));
+        worth.push(weight);
+    }
+    model.set_objective(sum(worth));
+    model.build().expect("it is valid")
 }
