@@ -5,12 +5,27 @@ use cdnopt_verify::regions::{Factor, Form, Inequality};
 
 use super::simplex::{Row, Simplex};
 
+/// The coefficients that an LP of a hunt may visit. All rows meet at the origin, where Bland's rule
+/// can stall for longer than any time limit.
+const HUNT_WORK: usize = 5_000_000;
+
 /// The greatest factor of a cost over the greatest of some others where no form is negative, and a
 /// point that has it.
 ///
 /// Forms are homogeneous, so the ratio is linear once a cost is scaled to 1 (Charnes and Cooper). A
 /// further coordinate stands for the other cost. Positive costs and negative ones take an LP each.
 pub(super) fn worst_corner<'a>(
+    dimension: usize,
+    forms: impl Iterator<Item = &'a Form>,
+    cost: &Form,
+    others: &[&Form],
+) -> (Factor, Vec<Rational>) {
+    corner_within(usize::MAX, dimension, forms, cost, others)
+}
+
+/// The same, or some other point of the region if an LP takes more pivots.
+fn corner_within<'a>(
+    pivots: usize,
     dimension: usize,
     forms: impl Iterator<Item = &'a Form>,
     cost: &Form,
@@ -28,7 +43,7 @@ pub(super) fn worst_corner<'a>(
         let mut simplex = Simplex::default();
         // The origin satisfies every row.
         _ = simplex.solve(&rows);
-        let mut corner = simplex.maximise(&rows, objective).err().unwrap_or(simplex.point);
+        let mut corner = simplex.raise(&rows, objective, pivots).err().unwrap_or(simplex.point);
         corner.truncate(dimension);
         let other = others.iter().map(|it| it.at(&corner)).max().unwrap_or_default();
         (Factor::of(&cost.at(&corner), &other), corner)
@@ -59,6 +74,8 @@ pub fn whole_corners(
         };
         values.into_iter().zip(ranges).map(whole).collect()
     };
+    let dimension = ranges.len() + 1;
+    let pivots = HUNT_WORK / (dimension * (bounds.len() + rows.len()));
     let mut found = Vec::new();
     for is_narrowed in [false, true] {
         let form = |row: &Inequality| match row.strict && is_narrowed {
@@ -67,7 +84,7 @@ pub fn whole_corners(
         };
         let forms: Vec<Form> = rows.iter().map(form).collect();
         let (_, corner) =
-            worst_corner(ranges.len() + 1, bounds.iter().chain(&forms), cost, &[other]);
+            corner_within(pivots, dimension, bounds.iter().chain(&forms), cost, &[other]);
         let Some((denominator, numerators)) = corner.split_first().filter(|it| it.0.is_positive())
         else {
             continue;
@@ -92,5 +109,15 @@ mod tests {
         let corners =
             whole_corners(&rows, &[[1, 1000]; 3], &form([0, 1, 0, 1]), &form([0, 0, 0, 1]));
         assert_eq!(corners[0], [1, 1, 2]);
+    }
+
+    #[test]
+    fn a_search_for_a_corner_ends_at_its_limit_on_pivots() {
+        let form = |coefficients: [i32; 2]| Form::from(coefficients.map(Rational::from).to_vec());
+        let region = [[0, 1], [1, -1], [-1, 3]].map(form);
+        let corner =
+            |pivots| corner_within(pivots, 2, region.iter(), &form([1, 0]), &[&form([0, 1])]);
+        assert_eq!(corner(100).0, Factor::Finite(3.into()));
+        assert!(corner(0).1.iter().all(Rational::is_zero));
     }
 }

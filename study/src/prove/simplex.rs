@@ -71,8 +71,18 @@ impl Simplex {
     /// From a point of the rows, moves to one that maximises a form. If there is none, it returns a
     /// direction in which the form grows without end.
     pub(super) fn maximise(&mut self, rows: &[Row<'_>], form: &Form) -> Result<(), Vec<Rational>> {
+        self.raise(rows, form, usize::MAX)
+    }
+
+    /// The same, but it stays at the point that it has after so many pivots.
+    pub(super) fn raise(
+        &mut self,
+        rows: &[Row<'_>],
+        form: &Form,
+        pivots: usize,
+    ) -> Result<(), Vec<Rational>> {
         self.widen(form.coefficients().len());
-        loop {
+        for _ in 0..pivots {
             let gains = self.rates(form);
             let usable = (0..gains.len()).filter(|&at| self.may_raise(at, &gains[at]));
             let Some(at) = usable.min_by_key(|&at| self.directions[at].0) else { return Ok(()) };
@@ -87,6 +97,7 @@ impl Simplex {
             let Some((_, row)) = limits.min_by(|a, b| a.0.cmp(&b.0)) else { return Err(direction) };
             self.pivot(at, row, &self.rates(row.form));
         }
+        Ok(())
     }
 
     fn rates(&self, form: &Form) -> Vec<Rational> {
