@@ -245,7 +245,6 @@ CASES = [
         best_coverage,
         Numbers((2, 2 * ELEMENTS), (1, 1000), system_of),
         Fraction(27, 19),
-        is_held_back=True,
     ),
     Case(
         "paging, first in first out",
@@ -263,6 +262,5 @@ CASES = [
         best_moves,
         Numbers((1, ACCESSES), (0, RECORDS - 1)),
         2 - Fraction(2, RECORDS + 1),
-        is_held_back=True,
     ),
 ]
