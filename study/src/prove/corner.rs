@@ -43,7 +43,7 @@ fn corner_within<'a>(
         let mut simplex = Simplex::default();
         // The origin satisfies every row.
         _ = simplex.solve(&rows);
-        let mut corner = simplex.raise(&rows, objective, pivots).err().unwrap_or(simplex.point);
+        let mut corner = simplex.maximise(&rows, objective, pivots).err().unwrap_or(simplex.point);
         corner.truncate(dimension);
         let other = others.iter().map(|it| it.at(&corner)).max().unwrap_or_default();
         (Factor::of(&cost.at(&corner), &other), corner)

@@ -69,13 +69,8 @@ impl Simplex {
     }
 
     /// From a point of the rows, moves to one that maximises a form. If there is none, it returns a
-    /// direction in which the form grows without end.
-    pub(super) fn maximise(&mut self, rows: &[Row<'_>], form: &Form) -> Result<(), Vec<Rational>> {
-        self.raise(rows, form, usize::MAX)
-    }
-
-    /// The same, but it stays at the point that it has after so many pivots.
-    pub(super) fn raise(
+    /// direction in which the form grows without end. After so many pivots it stays where it is.
+    pub(super) fn maximise(
         &mut self,
         rows: &[Row<'_>],
         form: &Form,
@@ -161,7 +156,7 @@ mod tests {
             if simplex.solve(&rows).is_err() {
                 continue;
             }
-            match simplex.maximise(&rows, &objective) {
+            match simplex.maximise(&rows, &objective, usize::MAX) {
                 Ok(()) => {
                     assert!(rows.iter().all(|row| !row.slack(&simplex.point).is_negative()));
                     let beyond =
