@@ -1,5 +1,6 @@
 """A class with `draw` and `model`."""
 
+import itertools
 import random
 from fractions import Fraction
 
@@ -16,8 +17,17 @@ def test_a_hunt_refutes_a_false_bound_and_the_find_is_certified():
     result = cdnopt.hunt(Scheduling(2), longest_first, ratio=1.1, time_limit=240, out="worst")
     assert (result.verdict, result.assurance) == ("refuted", "certificate")
     # Longest first is optimal for up to four jobs on two machines, and never worse than 7/6.
-    assert len(result.instance["sizes"]) == 5
+    sizes = result.instance["sizes"]
+    assert len(sizes) >= 5
     assert 1.1 < Fraction(int(result.objective), int(result.optimum)) <= Fraction(7, 6)
+    # Shrinking ends where no job or pair of jobs can go, which need not be at the fewest.
+    for count in (len(sizes) - 1, len(sizes) - 2):
+        for jobs in itertools.combinations(sorted(sizes, reverse=True), count):
+            loads = [0, 0]
+            for size in jobs:
+                loads[loads.index(min(loads))] += size
+            parts = (sum(it) for n in range(count) for it in itertools.combinations(jobs, n))
+            assert 10 * max(loads) <= 11 * min(max(it, sum(jobs) - it) for it in parts)
 
 
 def test_a_true_bound_raises_no_alarm():
